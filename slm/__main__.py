@@ -1,0 +1,6 @@
+"""`python -m slm`."""
+
+from slm.cli.app import main
+
+if __name__ == "__main__":
+    main()

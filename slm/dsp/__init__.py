@@ -1,0 +1,1 @@
+"""Filter design (NumPy only) and the numba kernels that run the filters."""

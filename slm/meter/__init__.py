@@ -1,0 +1,1 @@
+"""The meter: blocks of samples become summaries, and summaries become levels."""

@@ -1,0 +1,79 @@
+"""How a rating describes itself to the catalogue, which drives `slm rate`, reports and the docs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Literal
+
+from slm.ratings.rating import Rating
+
+
+class Need(Enum):
+    """A kind of value that ratings are computed from. A recording can supply every one."""
+
+    SPECTRUM = "spectrum"
+    SPECTRUM_HISTORY = "spectrum history"
+    LEVEL_HISTORY = "level history"
+    EVENTS = "event list"
+    LOUDNESS = "loudness from the waveform"
+    PULSES = "pulses from the waveform"
+    ONSETS = "fast level history"
+    BLASTS = "blast list"
+
+
+Evidence = Mapping[Need, Any]
+"""The values that one input supplies."""
+
+Options = Mapping[str, Any]
+"""Every option of the catalogue by name: the user's value, or else its default."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting of one or more ratings. `speech_level` is the flag `--speech-level`.
+
+    The command line parses a "duration" (8h) into seconds, and checks a "text" against `choices`
+    if there are any. A "path" is read by the collector that needs it, never by a rating.
+    """
+
+    name: str
+    kind: Literal["number", "integer", "flag", "text", "duration", "path"]
+    help: str
+    default: Any = None
+    choices: tuple[str, ...] = ()
+    metavar: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One rating in the catalogue.
+
+    Attributes
+    ----------
+    id, title, family, unit, method, purpose : str
+        For `--list`, `--explain` and the docs. Ratings are shown in groups by family.
+    needs : tuple of Need
+        Any one of these will do. From a recording, the first is collected.
+    also_uses : tuple of Need
+        Collected from a recording as well, and passed on where an input has them.
+    compute : callable
+        Raises InputError, naming the cause, if the evidence will not do. That is an error when
+        the rating was asked for by name; otherwise the rating is left out.
+    absolute : bool
+        It needs calibrated levels.
+    by_default : bool
+        It is given, where it applies, when no ratings are named.
+    """
+
+    id: str
+    title: str
+    family: str
+    unit: str
+    method: str
+    purpose: str
+    needs: tuple[Need, ...]
+    compute: Callable[[Evidence, Options], Rating]
+    also_uses: tuple[Need, ...] = ()
+    options: tuple[Option, ...] = ()
+    absolute: bool = True
+    by_default: bool = True

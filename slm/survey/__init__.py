@@ -1,0 +1,1 @@
+"""Recordings on a clock: files and folders become results, timelines and events."""

@@ -1,0 +1,228 @@
+"""Splits elapsed time into the days and periods of the local clock, also when the clocks change."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+
+from slm.errors import InputError, UsageError
+from slm.levels import Floats, Integers, to_power
+from slm.meter.clock import time_after
+
+HOUR_S = 3600
+DAY_S = 86_400
+LONGEST_SPAN_YEARS = 100
+
+UNDATED = date(1900, 1, 1)
+"""The date given to clock times that come without one."""
+
+# Offsets are sums of floats, so a row may reach a hair past the boundary that it ends on.
+_SLACK_S = 1e-4
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """Periods that fill the day. Each includes its start, and ends where the next one starts."""
+
+    names: tuple[str, ...]
+    starts_h: tuple[float, ...]
+    penalties_db: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        starts = np.array(self.starts_h, dtype=np.float64)
+        turns = np.count_nonzero(np.roll(starts, -1) <= starts)
+        if turns != 1 or not np.all((starts >= 0) & (starts < 24)):
+            pairs = zip(self.names, self.starts_h, strict=True)
+            raise UsageError(
+                f"Periods cannot start at these hours: {', '.join(f'{n} {h:g}' for n, h in pairs)}."
+                " Give different hours from 0 to under 24, in order around the clock."
+            )
+        if not np.all(np.abs(self.penalties_db) <= 100):
+            raise UsageError("A period's penalty must be from -100 to 100 dB.")
+
+    @property
+    def lengths_s(self) -> Floats:
+        """The nominal length of each period, whatever the clocks do."""
+        starts = np.array(self.starts_h, dtype=np.float64)
+        return HOUR_S * (24 - (starts - np.roll(starts, -1)) % 24)
+
+    @property
+    def weights(self) -> Floats:
+        """The penalties as factors of energy."""
+        return to_power(self.penalties_db)
+
+    def hours(self, period: int) -> str:
+        """Return a period's limits as text, such as "23:00-07:00"."""
+        ends = (self.starts_h[period], self.starts_h[(period + 1) % len(self.names)])
+        return "-".join("{:02}:{:02}".format(*divmod(round(60 * hour), 60)) for hour in ends)
+
+    def period_at(self, hours: Floats) -> Integers:
+        """Return the period that holds each time of day."""
+        order = np.argsort(self.starts_h)
+        return order[np.searchsorted(np.sort(self.starts_h), hours, side="right") - 1]
+
+
+WHOLE_DAY = Scheme(("day",), (0,), (0,))
+HOURS = Scheme(tuple(f"{hour:02}" for hour in range(24)), tuple(range(24)), (0,) * 24)
+DAY_NIGHT = Scheme(("day", "night"), (7, 22), (0, 10))
+DAY_EVENING_NIGHT = Scheme(("day", "evening", "night"), (7, 19, 23), (0, 5, 10))
+
+
+class Timetable:
+    """The whole local days that cover a span of time, cut into segments at each period's start.
+
+    Parameters
+    ----------
+    origin : datetime or None
+        The clock time at an offset of 0. Without a zone, the clocks never change.
+    first_s, last_s : float
+        The span, in elapsed seconds.
+    day_start_h : float
+        The hour at which one day gives way to the next. A day is named by the date of its start.
+
+    Attributes
+    ----------
+    edges_s : ndarray of shape (segments + 1,)
+        The limits of the segments, in elapsed seconds.
+    day, period : ndarray of shape (segments,)
+        Where each segment belongs: an index into `dates`, and one into the scheme.
+    dates : list of date
+    """
+
+    def __init__(
+        self,
+        origin: datetime | None,
+        first_s: float,
+        last_s: float,
+        scheme: Scheme = WHOLE_DAY,
+        *,
+        day_start_h: float = 0.0,
+    ) -> None:
+        if origin is None:
+            raise InputError("The clock time is not known; give the start with --start.")
+        if not 0 <= last_s - first_s <= LONGEST_SPAN_YEARS * 366 * DAY_S:
+            raise InputError(f"The times span over {LONGEST_SPAN_YEARS} years; check the dates.")
+        if not 0 <= day_start_h < 24:
+            raise UsageError(f"A day cannot start at hour {day_start_h:g}; give 0 to under 24.")
+        if not 1 < origin.year + first_s / 3.1557e7 <= origin.year + last_s / 3.1557e7 < 9998:
+            raise InputError("The times lie outside the years 2 to 9997; check the dates.")
+        self.origin, self.scheme, self.span_s = origin, scheme, (first_s, last_s)
+        marks_s = HOUR_S * np.unique([*scheme.starts_h, day_start_h])
+        edges, clock = _segments(origin, first_s - 2 * DAY_S, last_s + 2 * DAY_S, marks_s)
+        day = ((clock - HOUR_S * day_start_h) // DAY_S).astype(np.int64)
+        ends = np.searchsorted(edges, [first_s + _SLACK_S, last_s + _SLACK_S]) - 1
+        touched = day[ends[0] : ends[1] + 1]
+        kept = np.flatnonzero((day >= touched.min()) & (day <= touched.max()))
+        within = slice(kept[0], kept[-1] + 1)
+        first_day, last_day = int(day[within].min()), int(day[within].max())
+        self.edges_s: Floats = edges[within.start : within.stop + 1]
+        self.day: Integers = day[within] - first_day
+        self.period = scheme.period_at(clock[within] % DAY_S / HOUR_S)
+        self.dates = [origin.date() + timedelta(days) for days in range(first_day, last_day + 1)]
+
+    def locate(self, offset_s: Floats) -> Integers:
+        """Return the segment that holds each instant."""
+        return np.searchsorted(self.edges_s, offset_s + _SLACK_S) - 1
+
+    def count(self, offset_s: Floats, values: Floats | None = None) -> Floats:
+        """Return the number of instants in each segment, or the sum of their values."""
+        return np.bincount(self.locate(offset_s), values, self.day.size).astype(np.float64)
+
+    def integrate(
+        self, offset_s: Floats, duration_s: Floats, values: Floats | None = None
+    ) -> Floats:
+        """Return the seconds that rows cover in each segment, or the sum of value times seconds.
+
+        Rows are in order of time. One that crosses a boundary is split there.
+        """
+        firsts = np.searchsorted(offset_s + _SLACK_S, self.edges_s, side="right")
+        counts = np.diff(firsts)
+        room_s = np.repeat(self.edges_s[1:], counts) - offset_s
+        crossing = np.flatnonzero(duration_s > room_s + _SLACK_S)
+        parts = duration_s.copy()
+        parts[crossing] = room_s[crossing]
+        if values is not None:
+            parts *= values
+        totals = np.zeros(self.day.size)
+        totals[counts > 0] = np.add.reduceat(parts, firsts[:-1][counts > 0])
+
+        ends_s = offset_s[crossing] + duration_s[crossing]
+        begun_in, ends_in = self.locate(offset_s[crossing]), self.locate(ends_s - 2 * _SLACK_S)
+        spills = ends_in - begun_in
+        row = np.repeat(np.arange(crossing.size), spills)
+        segment = ends_in[row] - (np.cumsum(spills)[row] - 1 - np.arange(row.size))
+        rest = np.minimum(ends_s[row], self.edges_s[segment + 1]) - self.edges_s[segment]
+        if values is not None:
+            rest *= values[crossing][row]
+        return totals + np.bincount(segment, rest, totals.size)
+
+    def by_day(self, per_segment: Floats) -> Floats:
+        """Add up values of the segments into a table of shape (days, periods)."""
+        shape = len(self.dates), len(self.scheme.names)
+        cells = self.day * shape[1] + self.period
+        totals = np.bincount(cells, per_segment, shape[0] * shape[1])
+        return totals.astype(np.float64).reshape(shape)
+
+    def lengths_s(self) -> Floats:
+        """Return the true length of each period of each day, in shape (days, periods)."""
+        return self.by_day(np.diff(self.edges_s))
+
+    def possible_s(self) -> Floats:
+        """Return the time that each period takes up in the span, which is one day at least."""
+        first_s, last_s = self.span_s
+        one_day_s = self.lengths_s()[self.day[self.locate(np.array([first_s]))[0]]].sum()
+        if last_s - first_s < one_day_s - _SLACK_S:
+            return np.maximum(self.scheme.lengths_s, self._spanned_s())
+        return self._spanned_s()
+
+    def day_name(self, day: int) -> str:
+        """Return a day's date in ISO form, or "day 1" and so on if there are no dates."""
+        return f"day {day + 1}" if self.origin.date() == UNDATED else self.dates[day].isoformat()
+
+    def _spanned_s(self) -> Floats:
+        return self.by_day(np.diff(np.clip(self.edges_s, *self.span_s))).sum(axis=0)
+
+
+def _segments(
+    origin: datetime, first_s: float, last_s: float, marks_s: Floats
+) -> tuple[Floats, Floats]:
+    """Cut at each mark of each day. Return the edges, and the clock in the middle of each segment.
+
+    The clock reads seconds from the midnight before the origin.
+    """
+    edges, clock = [], []
+    for begin_s, end_s, lead_s in _steady_stretches(origin, first_s, last_s):
+        days = np.arange((begin_s + lead_s) // DAY_S, (end_s + lead_s) // DAY_S + 1)
+        cuts = (DAY_S * days[:, np.newaxis] + marks_s - lead_s).ravel()
+        inside = cuts[(cuts > begin_s + _SLACK_S) & (cuts < end_s - _SLACK_S)]
+        limits = np.concatenate([[begin_s], inside, [end_s]])
+        edges.append(limits[:-1])
+        clock.append((limits[:-1] + limits[1:]) / 2 + lead_s)
+    return np.concatenate([*edges, [last_s]]), np.concatenate(clock)
+
+
+def _steady_stretches(
+    origin: datetime, first_s: float, last_s: float
+) -> Iterator[tuple[float, float, float]]:
+    """Yield the stretches between changes of the clocks, each with its clock minus its offset."""
+    fraction_s = origin.microsecond / 1e6
+    base = origin.replace(microsecond=0)
+    base = base if base.tzinfo else base.replace(tzinfo=UTC)
+    midnight = datetime.combine(origin.date(), datetime.min.time())
+
+    def lead_s(second: int) -> float:
+        clock = time_after(base, second).replace(tzinfo=None)
+        return (clock - midnight).total_seconds() - second
+
+    begin_s, lead = first_s, lead_s(int(first_s))
+    for before in range(int(first_s), int(last_s) - DAY_S + 1, DAY_S):
+        low, high = before, before + DAY_S
+        if lead_s(high) == lead:
+            continue
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if lead_s(middle) == lead else (low, middle)
+        yield begin_s, high - fraction_s, lead + fraction_s
+        begin_s, lead = high - fraction_s, lead_s(high)
+    yield begin_s, last_s, lead + fraction_s

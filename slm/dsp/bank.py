@@ -10,6 +10,7 @@ from slm.dsp import kernels
 from slm.dsp.bandpass import design_band, halvings
 from slm.dsp.decimation import Halver
 from slm.dsp.lanes import LaneOutput, Lanes
+from slm.dsp.scratch import scratch
 from slm.dsp.vector import LANES
 from slm.levels import Floats, Integers
 
@@ -74,8 +75,9 @@ class FilterBank:
     def run(self, samples: Floats, ends: Integers) -> Iterator[LaneOutput]:
         """Measure the stretches that stop at `ends`, yielding the lowest bands first."""
         position, self._position = self._position, self._position + samples.size
-        by_depth = [samples]
+        by_depth, space = [samples], scratch("halved", samples.size + len(self._halvers))
         for halver in self._halvers:
-            by_depth.append(halver.process(by_depth[-1]))
+            by_depth.append(halver.process(by_depth[-1], space))
+            space = space[by_depth[-1].size :]
         for group in self._groups:
             yield group.run(by_depth[group.depth], position, ends)

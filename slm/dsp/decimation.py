@@ -38,9 +38,9 @@ class Halver:
         self._history = np.zeros(_HISTORY)
         self._skip = position % 2
 
-    def process(self, samples: Floats) -> Floats:
-        """Return the next block at half the rate."""
-        out = np.empty((samples.size - self._skip + 1) // 2)
+    def process(self, samples: Floats, space: Floats) -> Floats:
+        """Return the next block at half the rate, written at the start of `space`."""
+        out = space[: (samples.size - self._skip + 1) // 2]
         # Only the first outputs reach back into the last block; the rest need no copy.
         seam = np.concatenate([self._history, samples[:_HISTORY]])
         _halve(seam[self._skip :], out[:_MIDDLE])

@@ -1,6 +1,7 @@
 """The inner loops of the meter: filters, detectors and the true peak, one filter to a lane.
 
-`run_lanes` takes the audio through them in tiles that stay in the first-level cache.
+`run_lanes` takes the audio through them in tiles that stay in the first-level cache. Constant
+gains are left out of the loops, for the caller to apply.
 """
 
 from slm.dsp.jit import kernel, step
@@ -58,13 +59,12 @@ def _filter(
     """Run four sections in direct form I, x → u → v → w → y; return Σy² and the highest |y|."""
     first, second = _four(coefficients, 0), _four(coefficients, 4)
     third, fourth = _four(coefficients, 8), _four(coefficients, 12)
-    gain = load(coefficients, 16)
     x1, x2, u1, u2 = _four(state, 0)
     v1, v2, w1, w2 = _four(state, 4)
     y1, y2 = load(state, 8), load(state, 9)
     energy = highest = splat(0.0)
     for n in range(samples.size):
-        x = gain * splat(samples[n])
+        x = splat(samples[n])
         if band_pass:
             u = _resonator(x, x2, u1, u2, first)
             v = _resonator(u, u2, v1, v2, second)
@@ -96,7 +96,7 @@ def _detect(
 ) -> int:
     """Run the Fast, Slow and Impulse detectors; return how many readings were taken.
 
-    An average y = k·y + (1 - k)·p² is held without its factor (1 - k), which the caller applies.
+    Each average y = k·y + (1 - k)·p² is held without its factor (1 - k).
     """
     keep_fast, keep_slow, keep_rise, keep_hold = _four(decays, 0)
     fast, slow, rise, hold = _four(state, 0)

@@ -1,17 +1,18 @@
 """Filters with their detectors, side by side in one vector: the Python face of the kernels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from slm.dsp import kernels
 from slm.dsp.detectors import IMPULSE_HOLD_S, TIME_CONSTANTS_S
 from slm.dsp.kernels import PEAK_PHASES, REACH, TILE
+from slm.dsp.scratch import aligned_zeros, scratch
 from slm.dsp.vector import LANES
 from slm.levels import Floats, Integers
 
-READINGS_PER_SECOND = 2000
+READINGS_PER_SECOND = 1000
 _NO_READINGS = 2**62
 
 
@@ -25,6 +26,7 @@ class LaneOutput:
         Squares and sums of squares, in the rows that `kernels` names.
     readings : ndarray of shape (times, 3, filters)
         The Fast, Slow and Impulse detectors at regular times, to be multiplied by `scales`.
+        The next run of any lanes overwrites them.
     reading_positions : ndarray of shape (times,)
         The sample of each reading.
     """
@@ -37,7 +39,8 @@ class LaneOutput:
     def lane(self, lane: int) -> "LaneOutput":
         """Return the output of one filter."""
         only = np.s_[..., lane : lane + 1]
-        return replace(self, statistics=self.statistics[only], readings=self.readings[only])
+        positions = self.reading_positions
+        return LaneOutput(self.statistics[only], self.readings[only], positions, self.scales[only])
 
 
 class Lanes:
@@ -46,7 +49,7 @@ class Lanes:
     Parameters
     ----------
     filters : sequence of ndarray
-        Cascades of four sections, with the whole gain in the first.
+        Cascades of four sections.
     band_pass : bool
         Every numerator is 1 - z⁻², which halves the work.
     detectors, readings : bool
@@ -77,7 +80,9 @@ class Lanes:
         self._phases = _interpolator() if any(peaks) else _vectors(0)
         self._reading_step = max(1, int(sample_rate / READINGS_PER_SECOND)) if readings else 0
         keep = np.exp(-1 / (sample_rate * np.array([*TIME_CONSTANTS_S.values(), IMPULSE_HOLD_S])))
-        self._scales = 1 - keep[:3]
+        power_gains = np.array([np.prod(sections[:, 0]) ** 2 for sections in filters])
+        factors = np.concatenate([np.ones(kernels.SUM), np.tile(1 - keep[:3], 4)])
+        self._scales = np.outer(factors, power_gains)
         self._decays = _vectors(4 if detectors else 0)
         self._decays[:] = keep[: len(self._decays), np.newaxis]
         self._blank = np.zeros((kernels.STATISTICS, LANES))
@@ -91,7 +96,7 @@ class Lanes:
         count, step = int(ends[-1]), self._reading_step or _NO_READINGS
         first_reading = -self._position % step if self._reading_step else _NO_READINGS
         times = np.arange(first_reading, max(count, first_reading), step)
-        readings = _vectors(3 * times.size, zeroed=False)
+        readings = scratch("readings", 3 * times.size * LANES).reshape(-1, LANES)
         statistics = np.repeat(self._blank[np.newaxis], ends.size, axis=0)
         kernels.run_lanes(
             samples,
@@ -109,12 +114,14 @@ class Lanes:
             statistics,
         )
         statistics[:, kernels.PEAK] **= 2
-        statistics[:, kernels.SUM :] *= np.tile(self._scales, 4)[:, np.newaxis]
         times += self._position
         self._position += count
-        used = slice(self._count)
-        by_time = readings.reshape(-1, 3, LANES)
-        return LaneOutput(statistics[..., used], by_time[..., used], times, self._scales)
+        return LaneOutput(
+            statistics[..., : self._count] * self._scales,
+            readings.reshape(-1, 3, LANES)[..., : self._count],
+            times,
+            self._scales[kernels.LATEST :],
+        )
 
 
 class BlockFilter:
@@ -122,6 +129,7 @@ class BlockFilter:
 
     def __init__(self, sections: Floats) -> None:
         self._coefficients = _pack([sections])
+        self._gain = np.prod(sections[:, 0])
         self._state = _vectors(10)
         self._window = _vectors(TILE)
 
@@ -129,24 +137,20 @@ class BlockFilter:
         """Return the next block of output for a contiguous float64 block."""
         out = np.empty(samples.size)
         kernels.run_filter(samples, False, self._coefficients, self._state, self._window, out)
+        out *= self._gain
         return out
 
 
-def _vectors(count: int, *, zeroed: bool = True) -> Floats:
-    """Return an array of vectors that do not straddle cache lines, which would halve the speed."""
-    size = count * LANES
-    memory = np.zeros(size + 8) if zeroed else np.empty(size + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + size].reshape(count, LANES)
+def _vectors(count: int) -> Floats:
+    return aligned_zeros(count * LANES).reshape(count, LANES)
 
 
 def _pack(filters: Sequence[Floats]) -> Floats:
-    """Return b1, b2, a1, a2 of each section, then the gain, with one filter to a lane."""
-    packed = _vectors(17)
+    """Return b1, b2, a1 and a2 of each section scaled to b0 = 1, with one filter to a lane."""
+    packed = _vectors(16)
     for lane, sections in enumerate(filters):
         numerators = sections[:, 1:3] / sections[:, :1]
-        packed[:16, lane] = np.hstack([numerators, sections[:, 4:]]).ravel()
-        packed[16, lane] = np.prod(sections[:, 0])
+        packed[:, lane] = np.hstack([numerators, sections[:, 4:]]).ravel()
     return packed
 
 

@@ -11,6 +11,7 @@ from slm.dsp.conditioning import condition
 from slm.dsp.correction import Corrector
 from slm.dsp.detectors import SETTLING_S, TIME_CONSTANTS_S
 from slm.dsp.lanes import BlockFilter, LaneOutput, Lanes
+from slm.dsp.scratch import scratch
 from slm.dsp.vector import LANES
 from slm.dsp.weighting import design_weighting
 from slm.levels import Floats, Integers
@@ -65,7 +66,8 @@ class Engine:
         """Measure `count` samples. The rest of `raw` is looked ahead to, and must come again."""
         ends = self._row_ends(count)
         first = np.concatenate([[0], ends[:-1]]) + self.position
-        samples, faults = np.empty(raw.size), np.empty((ends.size + 1, 2), dtype=np.int64)
+        samples = scratch("conditioned", raw.size)
+        faults = np.empty((ends.size + 1, 2), dtype=np.int64)
         condition(raw, np.append(ends, raw.size), self._offset, clip_level, samples, faults)
         if self._corrector:
             samples = self._corrector.process(samples, count)
@@ -105,7 +107,8 @@ class Engine:
                 detector, times = _DETECTORS.index(quantity.detector), output.reading_positions
                 squares = output.readings[:, detector] * output.scales[detector]
                 settled = times[:, np.newaxis] >= self._settled_at[quantity][columns]
-                in_row = np.searchsorted(rows.end, times, side="right")
+                per_row = np.diff(np.searchsorted(times, rows.end), prepend=0)
+                in_row = np.arange(len(rows)).repeat(per_row)
                 parts.append(Histograms.of(squares, in_row, column, settled))
             statistics.append(output.statistics)
             column = columns.stop

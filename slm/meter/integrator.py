@@ -4,6 +4,7 @@ import numpy as np
 
 from slm.dsp.conditioning import OPENING_S, estimate_offset
 from slm.dsp.kernels import REACH
+from slm.dsp.scratch import scratch
 from slm.levels import Floats
 from slm.meter.engine import Engine
 from slm.meter.settings import Setup
@@ -74,7 +75,7 @@ class Integrator:
         return round(OPENING_S * self._setup.sample_rate)
 
     def _run(self, *, last: bool) -> list[Summaries]:
-        raw = np.concatenate(self._waiting)
+        raw = np.concatenate(self._waiting, out=scratch("raw", self._waiting_count))
         if self._engine is None:
             offset = estimate_offset(raw[: self._opening_count])
             self._engine = Engine(self._setup, self.position - raw.size, offset, self._report_from)

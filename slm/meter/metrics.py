@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple, TypeVar
 
 from slm.errors import UsageError, suggest
@@ -23,7 +23,7 @@ _NAME = re.compile(r"L([ABCDZ]?)([FSI]?)(?:(\d{1,3}(?:\.\d{1,6})?)|(\w*))", re.A
 Value = TypeVar("Value")
 
 
-class Statistic(Enum):
+class Statistic(StrEnum):
     """What is kept of a squared signal over a stretch of time."""
 
     ENERGY = "energy"

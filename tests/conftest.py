@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from slm.cli.app import run
+from tests.browser import browser, page  # noqa: F401
+from tests.microphone import microphone  # noqa: F401
 from tests.support import SHARED
 
 settings.register_profile(

@@ -1,7 +1,7 @@
 """Tables from standards and reports, kept as CSV files in each package's `data` folder."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
@@ -16,9 +16,12 @@ class DataTable:
 
     columns: tuple[str, ...]
     rows: tuple[dict[str, str], ...]
+    _parsed: dict[str, Floats] = field(default_factory=dict, repr=False, compare=False)
 
     def __getitem__(self, column: str) -> Floats:
-        return np.array([float(row[column] or "nan") for row in self.rows])
+        if column not in self._parsed:
+            self._parsed[column] = np.array([float(row[column] or "nan") for row in self.rows])
+        return self._parsed[column].copy()
 
     def text(self, column: str) -> list[str]:
         """Return a column as it is written."""

@@ -25,7 +25,7 @@ class Histograms:
 
     @classmethod
     def of(
-        cls, squares: Floats, rows: Integers, first_column: int, counted: np.ndarray
+        cls, squares: Floats, rows: Integers, first_column: int, counted: np.ndarray | slice
     ) -> "Histograms":
         """Tally the `counted` ones of `squares[time, column]`, each time in its row."""
         keys = squares.view(np.int64) >> _DROPPED_BITS
@@ -79,6 +79,10 @@ class Histograms:
         cells = keys >> _ROW_SHIFT, (keys & _WITHIN_ROW_MASK) >> _COLUMN_SHIFT
         found[cells] = lower ** (1 - share) * upper**share
         return found
+
+    def classes(self) -> tuple[Integers, Floats]:
+        """Return the row and the middle of the class that each count belongs to."""
+        return self.keys >> _ROW_SHIFT, self._class_middles(np.arange(self.keys.size))
 
     def _class_middles(self, entries: np.ndarray) -> Floats:
         classes = self.keys[entries] & _CLASS_MASK

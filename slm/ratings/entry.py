@@ -14,6 +14,7 @@ class Need(Enum):
     SPECTRUM = "spectrum"
     SPECTRUM_HISTORY = "spectrum history"
     LEVEL_HISTORY = "level history"
+    SHORT_LEVELS = "levels every 10 ms"
     EVENTS = "event list"
     LOUDNESS = "loudness from the waveform"
     PULSES = "pulses from the waveform"

@@ -1,6 +1,7 @@
-"""A bank of band filters with detectors, the low bands running at reduced rates."""
+"""A bank of band filters with a detector each, the low bands running at reduced rates."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -9,7 +10,7 @@ from slm.bands import Band
 from slm.dsp import kernels
 from slm.dsp.bandpass import design_band, halvings
 from slm.dsp.decimation import Halver
-from slm.dsp.lanes import LaneOutput, Lanes
+from slm.dsp.lanes import Lane, LaneOutput, Lanes
 from slm.dsp.scratch import scratch
 from slm.dsp.vector import LANES
 from slm.levels import Floats, Integers
@@ -38,7 +39,9 @@ class _Group:
             energy[0] += self._carried
             energy[1:] += carried[:-1]
             self._carried = carried[-1]
-            output.reading_positions[:] *= factor
+            times = output.reading_positions
+            times = range(times.start * factor, times.stop * factor, times.step * factor)
+            output = replace(output, reading_positions=times)
         return output
 
 
@@ -50,7 +53,7 @@ class FilterBank:
         bands: Sequence[Band],
         sample_rate: int,
         *,
-        detectors: bool,
+        detector: str,
         readings: bool,
         position: int = 0,
     ) -> None:
@@ -58,13 +61,12 @@ class FilterBank:
         self._groups = []
         for depth, same_rate in groupby(bands, lambda band: halvings(band, sample_rate)):
             rate = sample_rate / 2**depth
-            filters = [design_band(band, rate) for band in same_rate]
+            filters = [Lane(design_band(band, rate), detector) for band in same_rate]
             for first in range(0, len(filters), LANES):
                 lanes = Lanes(
                     filters[first : first + LANES],
                     rate,
                     band_pass=True,
-                    detectors=detectors,
                     readings=readings,
                     position=-(-position // 2**depth),
                 )

@@ -28,15 +28,22 @@ def estimate_offset(opening: Floats) -> float:
 
 @kernel
 def condition(
-    samples: Floats, ends: Integers, offset: float, clip_level: float, out: Floats, counts: Integers
+    piece: Floats,
+    first: int,
+    ends: Integers,
+    offset: float,
+    clip_level: float,
+    out: Floats,
+    counts: Integers,
 ) -> None:
-    """Write `samples - offset` to `out`, with silence for NaN and infinity.
+    """Write `piece - offset` to `out` from index `first`, with silence for NaN and infinity.
 
-    `counts[stretch]` gets the numbers of overloaded and of invalid samples up to each end.
+    `counts[stretch]` gains the numbers of overloaded and of invalid samples up to each end.
     """
     start = 0
     for stretch in range(ends.size):
-        source, target = samples[start : ends[stretch]], out[start : ends[stretch]]
+        stop = max(ends[stretch] - first, 0)
+        source, target = piece[start:stop], out[first + start :]
         overloaded = invalid = 0
         for n in range(source.size):
             size = abs(source[n])
@@ -44,5 +51,6 @@ def condition(
             target[n] = source[n] - offset if valid else 0.0
             overloaded += valid & (size >= clip_level)
             invalid += not valid
-        counts[stretch, 0], counts[stretch, 1] = overloaded, invalid
-        start = ends[stretch]
+        counts[stretch, 0] += overloaded
+        counts[stretch, 1] += invalid
+        start = stop

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,14 @@ from slm.dsp.vector import LANES
 from slm.levels import Floats, Integers
 
 READINGS_PER_SECOND = 1000
-_NO_READINGS = 2**62
+
+
+class Lane(NamedTuple):
+    """A cascade of four sections, its time weighting (F, S, I or none), and if to find its peak."""
+
+    sections: Floats
+    detector: str = ""
+    peak: bool = False
 
 
 @dataclass(frozen=True)
@@ -22,105 +30,92 @@ class LaneOutput:
 
     Attributes
     ----------
-    statistics : ndarray of shape (stretches, kernels.STATISTICS, filters)
+    statistics : ndarray of shape (stretches, kernels.STATISTICS, lanes)
         Squares and sums of squares, in the rows that `kernels` names.
-    readings : ndarray of shape (times, 3, filters)
-        The Fast, Slow and Impulse detectors at regular times, to be multiplied by `scales`.
-        The next run of any lanes overwrites them.
-    reading_positions : ndarray of shape (times,)
+    readings : ndarray of shape (times, lanes)
+        The detectors at regular times, to be multiplied by `scales`. The next run of any lanes
+        overwrites them.
+    reading_positions : range
         The sample of each reading.
     """
 
     statistics: Floats
     readings: Floats
-    reading_positions: Integers
+    reading_positions: range
     scales: Floats
 
     def lane(self, lane: int) -> "LaneOutput":
-        """Return the output of one filter."""
+        """Return the output of one lane."""
         only = np.s_[..., lane : lane + 1]
         positions = self.reading_positions
         return LaneOutput(self.statistics[only], self.readings[only], positions, self.scales[only])
 
 
 class Lanes:
-    """Up to LANES filters that take the same input.
+    """Up to LANES lanes that take the same input.
 
     Parameters
     ----------
-    filters : sequence of ndarray
-        Cascades of four sections.
     band_pass : bool
-        Every numerator is 1 - z⁻², which halves the work.
-    detectors, readings : bool
-        Run the time weightings; also sample them, for percentiles.
-    peaks : sequence of bool
-        The filters whose true peak is wanted.
+        Every numerator is 1 - z⁻², and there is no peak.
+    readings : bool
+        Sample the detectors, for percentiles.
     position : int
         The number of the first sample, which fixes the times of the readings.
     """
 
     def __init__(
         self,
-        filters: Sequence[Floats],
+        lanes: Sequence[Lane],
         sample_rate: float,
         *,
         band_pass: bool = False,
-        detectors: bool = False,
         readings: bool = False,
-        peaks: Sequence[bool] = (),
         position: int = 0,
     ) -> None:
-        self._count = len(filters)
-        self._band_pass = band_pass
+        self._count = len(lanes)
+        self._band_pass, self._detect = band_pass, any(lane.detector for lane in lanes)
         self._first = self._position = position
-        self._coefficients = _pack(filters)
-        self._state = _vectors(24)
+        self._coefficients = _pack(lanes, sample_rate)
+        self._state = _vectors(kernels.STATE)
         self._window = _vectors(TILE + 2 * REACH)
-        self._phases = _interpolator() if any(peaks) else _vectors(0)
+        self._suspects = np.empty(TILE, dtype=np.int64)
+        self._phases = _interpolator() if any(lane.peak for lane in lanes) else _vectors(0)
         self._reading_step = max(1, int(sample_rate / READINGS_PER_SECOND)) if readings else 0
-        keep = np.exp(-1 / (sample_rate * np.array([*TIME_CONSTANTS_S.values(), IMPULSE_HOLD_S])))
-        power_gains = np.array([np.prod(sections[:, 0]) ** 2 for sections in filters])
-        factors = np.concatenate([np.ones(kernels.SUM), np.tile(1 - keep[:3], 4)])
-        self._scales = np.outer(factors, power_gains)
-        self._decays = _vectors(4 if detectors else 0)
-        self._decays[:] = keep[: len(self._decays), np.newaxis]
-        self._blank = np.zeros((kernels.STATISTICS, LANES))
-        self._blank[kernels.LOWEST : kernels.LATEST] = np.inf
+        power_gains = [np.prod(lane.sections[:, 0]) ** 2 for lane in lanes]
+        self._scales = np.tile(power_gains, (kernels.STATISTICS, 1))
+        self._scales[kernels.SUM :] *= 1 - self._coefficients[kernels.DECAYS, : self._count]
+        self._blank = np.zeros((1, kernels.STATISTICS, LANES))
         # An infinite peak is never beaten, so the lanes that need none cost nothing.
-        self._blank[kernels.PEAK] = np.inf
-        self._blank[kernels.PEAK, np.flatnonzero(peaks)] = 0
+        self._blank[0, [kernels.LOWEST, kernels.PEAK]] = np.inf
+        self._blank[0, kernels.PEAK, np.flatnonzero([lane.peak for lane in lanes])] = 0
 
     def run(self, samples: Floats, ends: Integers) -> LaneOutput:
         """Measure the stretches that stop at `ends`; samples past the last are only foreseen."""
-        count, step = int(ends[-1]), self._reading_step or _NO_READINGS
-        first_reading = -self._position % step if self._reading_step else _NO_READINGS
-        times = np.arange(first_reading, max(count, first_reading), step)
-        readings = scratch("readings", 3 * times.size * LANES).reshape(-1, LANES)
-        statistics = np.repeat(self._blank[np.newaxis], ends.size, axis=0)
+        start, stop, step = self._position, self._position + int(ends[-1]), self._reading_step
+        times = range(start + -start % step, stop, step) if step else range(stop, stop)
+        readings = scratch("readings", len(times) * LANES).reshape(-1, LANES)
+        statistics = self._blank.repeat(ends.size, axis=0)
         kernels.run_lanes(
             samples,
             ends,
-            self._position - self._first,
+            start - self._first,
             self._band_pass,
+            self._detect,
             self._coefficients,
             self._state,
             self._window,
-            self._decays,
+            self._suspects,
             self._phases,
-            first_reading,
+            times.start - start,
             step,
             readings,
             statistics,
         )
-        statistics[:, kernels.PEAK] **= 2
-        times += self._position
-        self._position += count
+        self._position = stop
+        used = np.s_[..., : self._count]
         return LaneOutput(
-            statistics[..., : self._count] * self._scales,
-            readings.reshape(-1, 3, LANES)[..., : self._count],
-            times,
-            self._scales[kernels.LATEST :],
+            statistics[used] * self._scales, readings[used], times, self._scales[kernels.LATEST]
         )
 
 
@@ -128,15 +123,15 @@ class BlockFilter:
     """One cascade of four sections, such as a weighting, that turns blocks into blocks."""
 
     def __init__(self, sections: Floats) -> None:
-        self._coefficients = _pack([sections])
+        self._coefficients = _pack([Lane(sections)], 1)
         self._gain = np.prod(sections[:, 0])
-        self._state = _vectors(10)
+        self._state = _vectors(kernels.STATE)
         self._window = _vectors(TILE)
 
     def process(self, samples: Floats) -> Floats:
         """Return the next block of output for a contiguous float64 block."""
         out = np.empty(samples.size)
-        kernels.run_filter(samples, False, self._coefficients, self._state, self._window, out)
+        kernels.run_filter(samples, self._coefficients, self._state, self._window, out)
         out *= self._gain
         return out
 
@@ -145,12 +140,16 @@ def _vectors(count: int) -> Floats:
     return aligned_zeros(count * LANES).reshape(count, LANES)
 
 
-def _pack(filters: Sequence[Floats]) -> Floats:
-    """Return b1, b2, a1 and a2 of each section scaled to b0 = 1, with one filter to a lane."""
-    packed = _vectors(16)
-    for lane, sections in enumerate(filters):
-        numerators = sections[:, 1:3] / sections[:, :1]
-        packed[:, lane] = np.hstack([numerators, sections[:, 4:]]).ravel()
+def _pack(lanes: Sequence[Lane], sample_rate: float) -> Floats:
+    """Return g1, g2, a1 and a2 of each section scaled to b0 = 1, then the detector's decays."""
+    packed = _vectors(kernels.COEFFICIENTS)
+    for column, (sections, detector, _) in enumerate(lanes):
+        b, a = sections[:, 1:3] / sections[:, :1], sections[:, 4:]
+        packed[: kernels.DECAYS, column] = np.hstack([b - a, a]).ravel()
+        if detector:
+            packed[kernels.DECAYS, column] = np.exp(-1 / sample_rate / TIME_CONSTANTS_S[detector])
+        if detector == "I":
+            packed[kernels.DECAYS + 1, column] = np.exp(-1 / sample_rate / IMPULSE_HOLD_S)
     return packed
 
 

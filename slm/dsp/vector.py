@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import config, types
-from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
@@ -47,6 +46,18 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, args), align=8)
+
+    return _VECTOR(array, types.intp), generate
+
+
+@intrinsic
+def load_from(_: Any, array: Any, first: Any) -> Any:
+    """Return `array[first : first + LANES]` of a flat array."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        pointer = builder.bitcast(builder.gep(data, [args[1]]), _LLVM_TYPE.as_pointer())
+        return builder.load(pointer, align=8)
 
     return _VECTOR(array, types.intp), generate
 
@@ -88,15 +99,10 @@ def _splat(builder: Any, scalar: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-def _magnitude(builder: Any, value: Any) -> Any:
-    kind = ir.FunctionType(_LLVM_TYPE, [_LLVM_TYPE])
-    fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{LANES}f64")
-    return builder.call(fabs, [value])
-
-
-def _any_above(builder: Any, left: Any, right: Any) -> Any:
+def _above(builder: Any, left: Any, right: Any) -> Any:
+    """Return an integer with bit n set if `left` is greater than `right` in lane n."""
     mask = builder.bitcast(builder.fcmp_ordered(">", left, right), ir.IntType(LANES))
-    return builder.icmp_unsigned("!=", mask, mask.type(0))
+    return builder.zext(mask, ir.IntType(64))
 
 
 def _choose(comparison: str) -> Callable[..., Any]:
@@ -105,10 +111,10 @@ def _choose(comparison: str) -> Callable[..., Any]:
 
 _BINARY = _VECTOR(_VECTOR, _VECTOR)
 splat = _instruction(_VECTOR(types.float64), _splat)
-magnitude = _instruction(_VECTOR(_VECTOR), _magnitude)
 maximum = _instruction(_BINARY, _choose(">"))
 minimum = _instruction(_BINARY, _choose("<"))
-any_above = _instruction(types.boolean(_VECTOR, _VECTOR), _any_above)
+above = _instruction(types.int64(_VECTOR, _VECTOR), _above)
+lowest_bit = _instruction(types.int64(types.int64), lambda b, x: b.cttz(x, ir.IntType(1)(0)))
 
 
 def _define_operator(python_operator: Callable[..., Any], opcode: str) -> None:

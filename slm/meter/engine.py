@@ -1,6 +1,7 @@
 """The signal chain for one unbroken run of audio: samples in, summaries out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from slm.dsp.bandpass import settling_s
 from slm.dsp.bank import FilterBank
 from slm.dsp.conditioning import condition
 from slm.dsp.correction import Corrector
-from slm.dsp.detectors import SETTLING_S, TIME_CONSTANTS_S
-from slm.dsp.lanes import BlockFilter, LaneOutput, Lanes
+from slm.dsp.detectors import SETTLING_S
+from slm.dsp.lanes import BlockFilter, Lane, LaneOutput, Lanes
 from slm.dsp.scratch import scratch
 from slm.dsp.vector import LANES
 from slm.dsp.weighting import design_weighting
@@ -22,7 +23,6 @@ from slm.meter.settings import Setup
 from slm.meter.summaries import Summaries
 from slm.meter.takt import Takt
 
-_DETECTORS = list(TIME_CONSTANTS_S)
 _KERNEL_ROWS = {
     Statistic.ENERGY: kernels.ENERGY,
     Statistic.PEAK: kernels.PEAK,
@@ -32,6 +32,17 @@ _KERNEL_ROWS = {
     Statistic.LATEST: kernels.LATEST,
     Statistic.TAKT: kernels.HIGHEST,
 }
+
+
+class _Path(NamedTuple):
+    """A weighting followed by a detector, or by none, and the quantities that come from it."""
+
+    weighting: str
+    detector: str
+    quantities: list[Quantity]
+
+    def find(self, statistic: Statistic) -> Quantity | None:
+        return next((each for each in self.quantities if each.statistic is statistic), None)
 
 
 class Engine:
@@ -47,9 +58,12 @@ class Engine:
         response = setup.calibration.response
         self._corrector = Corrector(response, rate) if response else None
         self._broadband = list(self._broadband_groups())
-        self._banks = {
-            weighting: self._bank(weighting)
-            for weighting in dict.fromkeys(q.weighting for q in quantities if q.banded)
+        self._banks = [(self._bank(path), path) for path in _paths(quantities, banded=True)]
+        # A band rejects DC by itself, so Z's high-pass would only make the lowest ones read low.
+        self._prefilters = {
+            path.weighting: BlockFilter(design_weighting(path.weighting, rate))
+            for _, path in self._banks
+            if path.weighting != "Z"
         }
         self._settled_at = {
             quantity: position + self._settling(quantity)
@@ -62,25 +76,21 @@ class Engine:
         ]
         self._fixed_cuts = np.concatenate([[cut_at], *self._settled_at.values()])
 
-    def run(self, raw: Floats, count: int, clip_level: float, *, last: bool) -> Summaries:
+    def run(self, raw: Sequence[Floats], count: int, clip_level: float, *, last: bool) -> Summaries:
         """Measure `count` samples. The rest of `raw` is looked ahead to, and must come again."""
         ends = self._row_ends(count)
-        first = np.concatenate([[0], ends[:-1]]) + self.position
-        samples = scratch("conditioned", raw.size)
-        faults = np.empty((ends.size + 1, 2), dtype=np.int64)
-        condition(raw, np.append(ends, raw.size), self._offset, clip_level, samples, faults)
-        if self._corrector:
-            samples = self._corrector.process(samples, count)
+        samples, faults = self._conditioned(raw, ends, clip_level)
         end = ends + self.position
-        rows = Summaries(first, end, np.column_stack([end - first, faults[:-1]]), {}, {})
+        first = np.concatenate([[self.position], end[:-1]])
+        rows = Summaries(first, end, np.column_stack([end - first, faults]), {}, {})
 
-        for weightings, lanes, keeps_offset in self._broadband:
+        for lanes, paths, keeps_offset in self._broadband:
             output = lanes.run(samples + self._offset if keeps_offset else samples, ends)
-            for lane, weighting in enumerate(weightings):
-                self._collect(rows, [output.lane(lane)], weighting, banded=False)
-        for weighting, (prefilter, bank) in self._banks.items():
-            weighted = prefilter.process(samples[:count]) if prefilter else samples[:count]
-            self._collect(rows, bank.run(weighted, ends), weighting, banded=True)
+            for lane, path in enumerate(paths):
+                self._collect(rows, [output.lane(lane)], path)
+        weighted = {name: each.process(samples[:count]) for name, each in self._prefilters.items()}
+        for bank, path in self._banks:
+            self._collect(rows, bank.run(weighted.get(path.weighting, samples[:count]), ends), path)
         for quantity, takt in self._takts.items():
             rows.values[quantity] = takt.credit(rows, rows.values[quantity][:, 0], last=last)
         self.position += count
@@ -92,66 +102,68 @@ class Engine:
         on_grids = [boundaries(grid, start, stop) for grid in self._grids]
         return np.unique(np.concatenate([fixed, *on_grids, [stop]])) - start
 
-    def _collect(
-        self, rows: Summaries, outputs: Iterable[LaneOutput], weighting: str, *, banded: bool
-    ) -> None:
-        """Put the wanted statistics of one weighting into `rows`, one column to a filter."""
-        wanted = self._wanted(weighting, banded=banded)
-        statistics, column = [np.empty((len(rows), kernels.STATISTICS, 0))], 0
-        tallies: dict[Quantity, list[Histograms]] = {
-            quantity: [] for quantity in wanted if quantity.statistic is Statistic.DISTRIBUTION
-        }
+    def _conditioned(
+        self, raw: Sequence[Floats], ends: Integers, clip_level: float
+    ) -> tuple[Floats, Integers]:
+        """Return the pieces as one array for the filters, and the faulty samples of each row."""
+        samples, first = scratch("conditioned", sum(piece.size for piece in raw)), 0
+        stretches, faults = np.append(ends, samples.size), np.zeros((ends.size + 1, 2), np.int64)
+        for piece in raw:
+            condition(piece, first, stretches, self._offset, clip_level, samples, faults)
+            first += piece.size
+        if self._corrector:
+            samples = self._corrector.process(samples, int(ends[-1]))
+        return samples, faults[:-1]
+
+    def _collect(self, rows: Summaries, outputs: Iterable[LaneOutput], path: _Path) -> None:
+        """Put the quantities of one path into `rows`, one column to a lane."""
+        statistics, tallies, column = [np.empty((len(rows), kernels.STATISTICS, 0))], [], 0
+        distribution = path.find(Statistic.DISTRIBUTION)
         for output in outputs:
-            columns = slice(column, column + output.statistics.shape[2])
-            for quantity, parts in tallies.items():
-                detector, times = _DETECTORS.index(quantity.detector), output.reading_positions
-                squares = output.readings[:, detector] * output.scales[detector]
-                settled = times[:, np.newaxis] >= self._settled_at[quantity][columns]
-                per_row = np.diff(np.searchsorted(times, rows.end), prepend=0)
-                in_row = np.arange(len(rows)).repeat(per_row)
-                parts.append(Histograms.of(squares, in_row, column, settled))
+            columns = slice(column, column + output.scales.size)
+            if distribution:
+                settled_at = self._settled_at[distribution][columns]
+                tallies.append(_tally(output, rows.end, column, settled_at))
             statistics.append(output.statistics)
             column = columns.stop
         table = np.concatenate(statistics, axis=2)
-        for quantity in wanted:
-            if quantity in tallies:
-                rows.histograms[quantity] = Histograms.side_by_side(tallies[quantity])
+        for quantity in path.quantities:
+            if quantity is distribution:
+                rows.histograms[quantity] = Histograms.side_by_side(tallies)
                 continue
-            detector = _DETECTORS.index(quantity.detector) if quantity.detector else 0
-            value = table[:, _KERNEL_ROWS[quantity.statistic] + detector].copy()
+            value = table[:, _KERNEL_ROWS[quantity.statistic]].copy()
             if quantity.statistic is Statistic.LOWEST:
                 value[rows.first[:, np.newaxis] < self._settled_at[quantity]] = np.inf
             rows.values[quantity] = value
 
-    def _wanted(self, weightings: str, *, banded: bool) -> list[Quantity]:
-        return [
-            q for q in self._setup.quantities if q.banded == banded and q.weighting in weightings
-        ]
-
-    def _broadband_groups(self) -> Iterator[tuple[str, Lanes, bool]]:
-        """Yield weightings that share a vector, their lanes, and whether they take DC as well."""
+    def _broadband_groups(self) -> Iterator[tuple[Lanes, list[_Path], bool]]:
+        """Yield lanes that share a vector, their paths, and whether they take DC as well."""
         rate, z_corner_hz = self._setup.sample_rate, self._setup.settings.z_corner_hz
-        letters = "".join(sorted({q.weighting for q in self._setup.quantities if not q.banded}))
-        flat = "Z" if z_corner_hz == 0 and "Z" in letters else ""
-        letters = letters.removesuffix(flat)
-        groups = [letters[first : first + LANES] for first in range(0, len(letters), LANES)]
-        for group in [*groups, *flat]:
-            wanted = self._wanted(group, banded=False)
-            lanes = Lanes(
-                [design_weighting(weighting, rate, z_corner_hz) for weighting in group],
-                rate,
-                peaks=[Quantity(Statistic.PEAK, weighting) in wanted for weighting in group],
-                position=self.position,
-                **_detection(wanted),
-            )
-            yield group, lanes, group == flat
+        paths = _paths(self._setup.quantities, banded=False)
+        flat = [path for path in paths if path.weighting == "Z" and z_corner_hz == 0]
+        rest = [path for path in paths if path not in flat]
+        groups = [rest[first : first + LANES] for first in range(0, len(rest), LANES)]
+        for group in filter(None, [*groups, flat]):
+            lanes = [
+                Lane(
+                    design_weighting(path.weighting, rate, z_corner_hz),
+                    path.detector,
+                    peak=bool(path.find(Statistic.PEAK)),
+                )
+                for path in group
+            ]
+            readings = any(path.find(Statistic.DISTRIBUTION) for path in group)
+            side_by_side = Lanes(lanes, rate, readings=readings, position=self.position)
+            yield side_by_side, group, group is flat
 
-    def _bank(self, weighting: str) -> tuple[BlockFilter | None, FilterBank]:
-        rate = self._setup.sample_rate
-        # A band rejects DC by itself, so Z's high-pass would only make the lowest ones read low.
-        prefilter = None if weighting == "Z" else BlockFilter(design_weighting(weighting, rate))
-        detection = _detection(self._wanted(weighting, banded=True))
-        return prefilter, FilterBank(self._setup.bands, rate, position=self.position, **detection)
+    def _bank(self, path: _Path) -> FilterBank:
+        return FilterBank(
+            self._setup.bands,
+            self._setup.sample_rate,
+            detector=path.detector,
+            readings=bool(path.find(Statistic.DISTRIBUTION)),
+            position=self.position,
+        )
 
     def _settling(self, quantity: Quantity) -> Integers:
         """Return the samples that each column's filter and detector take to settle."""
@@ -160,8 +172,23 @@ class Engine:
         return np.round(seconds * self._setup.sample_rate).astype(np.int64)
 
 
-def _detection(wanted: list[Quantity]) -> dict[str, bool]:
-    return {
-        "detectors": any(quantity.detector for quantity in wanted),
-        "readings": any(quantity.statistic is Statistic.DISTRIBUTION for quantity in wanted),
-    }
+def _paths(quantities: Iterable[Quantity], *, banded: bool) -> list[_Path]:
+    """Share out the quantities. Those that need no detector go along with one that does."""
+    wanted = [quantity for quantity in quantities if quantity.banded == banded]
+    any_detector = {q.weighting: q.detector for q in wanted if q.detector}
+    shares: dict[tuple[str, str], list[Quantity]] = {}
+    for quantity in wanted:
+        detector = quantity.detector or any_detector.get(quantity.weighting, "")
+        shares.setdefault((quantity.weighting, detector), []).append(quantity)
+    return [_Path(*key, share) for key, share in shares.items()]
+
+
+def _tally(output: LaneOutput, ends: Integers, column: int, settled_at: Integers) -> Histograms:
+    """Return the histograms of the readings, by row, leaving out those before each lane settled."""
+    times = output.reading_positions
+    before_ends = -((times.start - ends) // times.step)
+    rows = np.arange(ends.size).repeat(np.diff(before_ends.clip(0, len(times)), prepend=0))
+    counted: np.ndarray | slice = slice(None)
+    if times.start < settled_at.max():
+        counted = np.arange(times.start, times.stop, times.step)[:, np.newaxis] >= settled_at
+    return Histograms.of(output.readings * output.scales, rows, column, counted)

@@ -4,7 +4,6 @@ import numpy as np
 
 from slm.dsp.conditioning import OPENING_S, estimate_offset
 from slm.dsp.kernels import REACH
-from slm.dsp.scratch import scratch
 from slm.levels import Floats
 from slm.meter.engine import Engine
 from slm.meter.settings import Setup
@@ -42,7 +41,7 @@ class Integrator:
         """Take the next block, and return what could be measured by now."""
         rows = []
         for start in range(0, samples.size, _LONGEST_RUN):
-            piece = samples[start : start + _LONGEST_RUN]
+            piece = np.require(samples[start : start + _LONGEST_RUN], requirements="CAW")
             self._waiting.append(piece)
             self._waiting_count += piece.size
             self.position += piece.size
@@ -75,13 +74,15 @@ class Integrator:
         return round(OPENING_S * self._setup.sample_rate)
 
     def _run(self, *, last: bool) -> list[Summaries]:
-        raw = np.concatenate(self._waiting, out=scratch("raw", self._waiting_count))
+        pieces, size = self._waiting, self._waiting_count
         if self._engine is None:
-            offset = estimate_offset(raw[: self._opening_count])
-            self._engine = Engine(self._setup, self.position - raw.size, offset, self._report_from)
-        count = raw.size if last else raw.size - LOOKAHEAD
-        rows = self._engine.run(raw, count, self.clip_level, last=last)
-        self._waiting, self._waiting_count = [raw[count:].copy()], raw.size - count
+            opening = np.concatenate([piece[: self._opening_count] for piece in pieces])
+            offset = estimate_offset(opening[: self._opening_count])
+            self._engine = Engine(self._setup, self.position - size, offset, self._report_from)
+        kept = 0 if last else LOOKAHEAD
+        rows = self._engine.run(pieces, size - kept, self.clip_level, last=last)
+        tail = np.concatenate([piece[-LOOKAHEAD:] for piece in pieces[-LOOKAHEAD:]])
+        self._waiting, self._waiting_count = [tail[tail.size - kept :]], kept
         if rows.first[0] < self._report_from:
             rows = rows.rows(int(np.searchsorted(rows.first, self._report_from)))
         return [rows] if len(rows) else []

@@ -10,8 +10,8 @@ from slm.meter.metrics import ByMetric, Metric, Statistic
 from slm.meter.settings import Setup
 from slm.meter.summaries import Summaries
 
-# Below -300 dB re full scale there is only rounding and the last of a filter's ringing.
-_SILENCE = 1e-30
+# Below -240 dB re full scale there is only rounding and the last of a filter's ringing.
+_SILENCE = 1e-24
 # A mean of the detector over fewer time constants than this is over 0.1 dB low from a cold start.
 _SHORT_AVERAGE = 44
 _LAEQ = Metric("A", "", "eq")

@@ -71,7 +71,7 @@ class _Input:
                 return raw[:0]
             self._offset = estimate_offset(raw[: self._opening_count])
         samples, faults = np.empty(raw.size), np.empty((1, 2), dtype=np.int64)
-        condition(raw, np.array([raw.size]), self._offset, np.inf, samples, faults)
+        condition(raw, 0, np.array([raw.size]), self._offset, np.inf, samples, faults)
         if self._corrector and samples.size:
             samples = self._corrector.process(samples, samples.size)
         return self._resampler.resample_chunk(samples, last=last) if self._resampler else samples

@@ -12,6 +12,7 @@ from slm.levels import Floats
 HIGHEST_EDGE_SHARE_OF_RATE = 0.47
 HALF_BAND_TAPS = 23
 
+_WARPED_SHARE_OF_RATE = 0.44
 _BANDS_SHARING_A_RATE = 8
 _EDGE_SHARE_OF_REDUCED_RATE = 0.2
 # Going lower would save next to nothing, and would delay the low bands by more than 5 ms.
@@ -42,13 +43,26 @@ def halvings(band: Band, sample_rate: float) -> int:
     return max(0, int(np.log2(sample_rate / needed_rate)))
 
 
+def design_edges_hz(band: Band, sample_rate: float) -> tuple[float, float]:
+    """Return where a band's filter is 3 dB down: at the band edges, unless it is badly warped.
+
+    Near half the rate, the flattened lower skirt overlaps the band below by more than the limit on
+    summation allows. Raising that edge by up to 0.6 %, in step with the warping, mends it.
+    """
+    if band.upper_hz < _WARPED_SHARE_OF_RATE * sample_rate:
+        return band.lower_hz, band.upper_hz
+    frequencies_hz = np.array([band.lower_hz, band.mid_hz, band.upper_hz])
+    lower_half, upper_half = np.diff(np.log(np.tan(np.pi * frequencies_hz / sample_rate)))
+    return band.lower_hz * (1 + 0.003 * (upper_half / lower_half - 1)), band.upper_hz
+
+
 @lru_cache(maxsize=2048)
 def design_band(band: Band, sample_rate: float) -> Floats:
     """Return an eighth-order Butterworth band-pass, 3 dB down at the edges, of shape (4, 6).
 
     `sample_rate` is the rate at which the filter runs. Every numerator is a multiple of 1 - z⁻².
     """
-    lower, upper = np.tan(np.pi * np.array([band.lower_hz, band.upper_hz]) / sample_rate)
+    lower, upper = np.tan(np.pi * np.array(design_edges_hz(band, sample_rate)) / sample_rate)
     prototype = np.exp(1j * np.pi * (0.5 + (np.arange(SECTIONS // 2) + 0.5) / SECTIONS))
     half_width = prototype * (upper - lower) / 2
     spread = np.sqrt(half_width**2 - lower * upper)

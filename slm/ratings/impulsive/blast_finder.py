@@ -15,8 +15,7 @@ from slm.ratings.impulsive.screening import (
 from slm.ratings.impulsive.stretches import runs_of
 
 _COLUMNS = ("duration_s", "LCE", "LZpeak", "margin_db", "overload")
-# The monitors triggered on peaks of 105 and 95 dB, for CSELs of 85 and 75 dB.
-_PEAK_OVER_CSEL_DB = 20.0
+_DAY_TRIGGER_DB = 105.0
 _ECHOES_WITHIN_S = 1.0
 _LEAD_S = 0.25
 # Over digital silence a margin has no size.
@@ -24,7 +23,7 @@ _WIDEST_MARGIN_DB = 100.0
 
 
 class BlastFinder:
-    """Lists whatever passes the peak trigger, and whatever else qualifies by its CSEL.
+    """Lists peaks above 105 dB (95 dB at night), and whatever else qualifies by its CSEL.
 
     An event's levels are those of the 2 s that start just before it, or of all of a longer one.
     Its margin is that over the louder of the adjoining 2 s, without any other event in them.
@@ -65,9 +64,11 @@ class BlastFinder:
     def _search(self, undecided: int) -> None:
         """List the runs that end by reading `undecided`, and drop what is no longer needed."""
         _, power, peak_db, _, limits_db = self._held
-        triggered = peak_db > limits_db + _PEAK_OVER_CSEL_DB
-        loud = power * LONGEST_BLAST_S > to_power(limits_db)
-        runs = runs_of(triggered | loud, round(_ECHOES_WITHIN_S / self._step_s))
+        triggered = peak_db > _DAY_TRIGGER_DB + limits_db - self._threshold_db
+        wanted, echoes = triggered.copy(), round(_ECHOES_WITHIN_S / self._step_s)
+        for start, stop in runs_of(power * LONGEST_BLAST_S > to_power(limits_db), echoes).tolist():
+            wanted[start:stop] |= stop - start < self._window
+        runs = runs_of(wanted, echoes)
         firsts = (runs[:, 0] - self._lead).clip(0)
         ends = np.maximum(firsts + self._window, runs[:, 1] + self._lead)
         windows = np.column_stack([firsts, np.minimum(ends, np.append(firsts[1:], power.size))])
@@ -85,7 +86,8 @@ class BlastFinder:
             self._measure(slice(start, stop), slice(first, end), others, triggered)
             self._listed = stop
         dropped = max(0, keep_from - 3 * self._window)
-        self._held, self._listed = self._held[:, dropped:], max(0, self._listed - dropped)
+        self._held = self._held[:, dropped:]
+        self._listed = max(0, self._listed - dropped, keep_from - dropped - self._window)
 
     def _measure(self, run: slice, window: slice, others: Floats, triggered: np.ndarray) -> None:
         starts_s, power, peak_db, overload, limits_db = self._held[:, window]
@@ -98,6 +100,6 @@ class BlastFinder:
         over = np.flatnonzero(triggered[run])
         duration_s = self._step_s * float(np.ptp(over) + 1 if over.size else run.stop - run.start)
         qualifies = exposure_db > limits_db[loudest] and margin_db >= LEAST_MARGIN_DB
-        if over.size or (qualifies and duration_s < LONGEST_BLAST_S):
+        if over.size or qualifies:
             levels = exposure_db, peak_db.max(), margin_db
             self._rows.append((starts_s[loudest], duration_s, *levels, overload.max()))

@@ -10,6 +10,7 @@ from slm.levels import Floats, to_db, to_power
 from slm.ratings.history import LevelHistory
 from slm.ratings.impulsive.fluctuation import Fluctuation, FluctuationTally
 from slm.ratings.impulsive.onsets import ONSET, PROMINENT_ABOVE, SILENCE_DB, OnsetFinder
+from slm.ratings.impulsive.shortlist import Shortlist
 from slm.ratings.impulsive.trace import Trace
 
 STEP_RANGE_S = (0.010, 0.025)
@@ -38,8 +39,8 @@ class FastHistory:
 
     Attributes
     ----------
-    onsets : ndarray of ONSET
-        Those that are prominent, in order of time.
+    onsets : Shortlist
+        Those that are prominent.
     periods : dict of Period
         By the offset at which each starts, with its most prominent onset, however slight.
     unit : str
@@ -47,7 +48,7 @@ class FastHistory:
     """
 
     step_s: float
-    onsets: np.ndarray
+    onsets: Shortlist
     periods: dict[float, Period]
     fluctuation: Fluctuation | None
     trace: Trace
@@ -66,7 +67,7 @@ class FastAnalysis:
         self._step_s, self._period_s = step_s, period_s
         self._finder = OnsetFinder(step_s, pass_by=pass_by)
         self._tally, self._trace = FluctuationTally(step_s), Trace(step_s)
-        self._prominent = [np.empty(0, ONSET)]
+        self._prominent = Shortlist(ONSET, "prominence", "prominent onsets")
         self._periods: dict[int, Period] = {}
         self._start = _SteadyStart(step_s)
 
@@ -109,7 +110,7 @@ class FastAnalysis:
         self.interrupt()
         return FastHistory(
             step_s=self._step_s,
-            onsets=np.concatenate(self._prominent),
+            onsets=self._prominent,
             periods={index * self._period_s: p for index, p in sorted(self._periods.items())},
             fluctuation=self._tally.finish(),
             trace=self._trace,
@@ -118,9 +119,7 @@ class FastAnalysis:
         )
 
     def _keep(self, onsets: np.ndarray) -> None:
-        prominent = onsets[onsets["prominence"] > PROMINENT_ABOVE]
-        if prominent.size:
-            self._prominent.append(prominent)
+        self._prominent.add(onsets[onsets["prominence"] > PROMINENT_ABOVE])
         indices = (onsets["start_s"] // self._period_s).astype(np.int64)
         for index in np.unique(indices).tolist():
             period, within = self._periods.setdefault(index, Period()), onsets[indices == index]
@@ -155,7 +154,7 @@ def analyse_log(
     history: LevelHistory, *, period_s: float = DEFAULT_PERIOD_S, pass_by: bool = False
 ) -> FastHistory:
     """Return the digest of a log of LAF, or of short LAeq from which LAF is worked out."""
-    column = next((name for name in ("LAF", "LAeq", "LAFmax") if name in history.levels), None)
+    column = history.first_of("LAF", "LAeq", "LAFmax")
     if column is None:
         raise InputError("onsets need a column of LAF or LAeq. Export one, or rate the recording.")
     logged_s = float(np.median(history.duration_s)) if history.duration_s.size else np.inf
@@ -167,7 +166,7 @@ def analyse_log(
     stride = max(1, int(np.ceil((STEP_RANGE_S[0] - _STAMP_TOLERANCE_S) / logged_s)))
     analysis = FastAnalysis(round(stride * logged_s, 6), period_s=period_s, pass_by=pass_by)
     levels, ends_s = history.levels[column], history.offset_s + history.duration_s
-    short = history.levels.get("LAeq", levels)
+    short = history.levels[history.first_of("LAeq") or column]
     overload = history.levels.get("overload", np.zeros(levels.size)) > 0
     for rows in _unbroken_runs(ends_s, ~np.isnan(levels + short), logged_s):
         steps = rows[: rows.size // stride * stride].reshape(-1, stride)

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from slm.errors import InputError
 from slm.levels import energy_mean, to_db
 from slm.ratings.entry import Evidence, Need, Option, Options
 from slm.ratings.history import LevelHistory
 from slm.ratings.impulsive.fast import DEFAULT_PERIOD_S, FastHistory, Period, analyse_log
-from slm.ratings.impulsive.listing import listed
 from slm.ratings.impulsive.onsets import DEEPEST_RISE_DB, adjustment_db
+from slm.ratings.impulsive.shortlist import Shortlist
 from slm.ratings.rating import Rating
 
 METHOD = "NT ACOU 112; ISO/PAS 1996-3"
@@ -51,20 +52,26 @@ def prominence(
     Rating
         The value is None if nothing rises faster than 10 dB/s. `details["adjustment_db"]` is
         always the adjustment KI, and `details["onsets"]` lists those with P above 5.
+
+    Examples
+    --------
+    >>> levels = np.interp(np.arange(100) / 100, [0.2, 0.3], [50, 70])
+    >>> rating = prominence(LevelHistory.of({"LAF": levels}, interval_s=0.01))
+    >>> round(rating.value, 1), round(rating.details["adjustment_db"], 1)
+    (9.5, 8.1)
     """
     if isinstance(history, LevelHistory):
         history = analyse_log(history, period_s=period_s, pass_by=pass_by)
     candidates = [period.onset for period in history.periods.values() if period.onset is not None]
     governing = max(candidates, key=lambda onset: onset["prominence"], default=None)
     adjustment = _adjustment(governing)
-    shown, cut = listed(history.onsets, "prominence", "prominent onsets")
     details: dict[str, Any] = {"adjustment_db": adjustment}
     if governing is not None:
         row = _row(governing)
         details |= {"onset_s": row["time_s"], "onset_rate_db_per_s": row["rate_db_per_s"]}
         details["level_difference_db"] = row["rise_db"]
-    details |= {"prominent_onsets": history.onsets.size, "step_s": history.step_s}
-    details |= _rating_level(history) | {"onsets": [_row(onset) for onset in shown]}
+    details |= {"prominent_onsets": history.onsets.count, "step_s": history.step_s}
+    details |= _rating_level(history) | {"onsets": [_row(onset) for onset in history.onsets.rows]}
     return Rating(
         None if governing is None else float(governing["prominence"]),
         "",
@@ -74,7 +81,7 @@ def prominence(
         if adjustment
         else "No onset is prominent (P above 5), so there is no adjustment.",
         details,
-        (*history.warnings, *_faults(history.onsets), *cut),
+        (*history.warnings, *_faults(history.onsets)),
     )
 
 
@@ -82,6 +89,8 @@ def fast_history(evidence: Evidence, options: Options) -> FastHistory:
     """Return the digest from a recording, or else make it from the level log."""
     if Need.ONSETS in evidence:
         return evidence[Need.ONSETS]
+    if Need.LEVEL_HISTORY not in evidence:
+        raise InputError("onsets need a recording, or a log with a level every 25 ms or sooner.")
     return analyse_log(evidence[Need.LEVEL_HISTORY], **onset_settings(options))
 
 
@@ -133,9 +142,9 @@ def _period_row(start_s: float, period: Period) -> dict[str, Any]:
     }
 
 
-def _faults(onsets: np.ndarray) -> list[str]:
-    faults = []
-    if clipped := int(onsets["clipped"].sum()):
+def _faults(found: Shortlist) -> list[str]:
+    faults, onsets = list(found.warnings), found.rows
+    if clipped := found.clipped:
         faults.append(
             f"Clipped onsets: {clipped}. Their rise and prominence are only lower bounds."
         )

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from slm.meter.meter import Meter
     from slm.meter.result import Result
     from slm.survey.measure import measure
+    from slm.survey.survey import measure_survey
 
 __version__ = "0.1.0"
 
@@ -30,6 +31,7 @@ __all__ = [
     "UsageError",
     "load_calibration",
     "measure",
+    "measure_survey",
 ]
 
 _HOMES = {
@@ -44,7 +46,7 @@ _HOMES = {
     "UsageError": "errors",
     "load_calibration": "io.profile",
     "measure": "survey.measure",
-    "measure_survey": "survey.measure",
+    "measure_survey": "survey.survey",
     "listen": "live.listen",
     "read_log": "survey.logs",
     "EventList": "ratings.events",

@@ -1,27 +1,56 @@
 """`slm measure`."""
 
-from contextlib import ExitStack
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from slm.cli import console, options
-from slm.errors import InputError
-
-if TYPE_CHECKING:
-    from slm.survey.recording import Log
+from slm.cli import clock_options, console, options
 
 EXAMPLES = """
 slm measure recordings/street.wav --bands 3
 slm measure take.wav --full-scale 123 --metrics LAeq,LCpeak,LAF90
 slm measure night.wav --calibration mic.toml --interval 1s --log night.csv
+slm measure card/ --join --tz Europe/Berlin --interval 15min --log site.csv
 """
+
+_SCALE = "Long runs"
+
+Align = Annotated[
+    bool | None,
+    typer.Option(
+        "--align/--no-align",
+        help="Start intervals on the clock, not with the audio. Default: with --join.",
+        rich_help_panel=options.CLOCK,
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs",
+        metavar="N",
+        help="The most processes to use. Default: one for each core.",
+        rich_help_panel=_SCALE,
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Measure on a Dask cluster whose workers see the same files.",
+        rich_help_panel=_SCALE,
+    ),
+]
+Resume = Annotated[
+    bool,
+    typer.Option(
+        "--resume", help="Go on with the --log of a run that stopped.", rich_help_panel=_SCALE
+    ),
+]
 
 
 def command(
-    inputs: Annotated[
-        list[str], typer.Argument(metavar="INPUT...", help="Audio files, or - for standard input.")
-    ],
+    inputs: clock_options.Inputs,
     full_scale: options.FullScale = None,
     calibration: options.CalibrationFile = None,
     metrics: options.Metrics = None,
@@ -31,9 +60,19 @@ def command(
     interval: options.Interval = None,
     channel: options.Channel = None,
     z_corner: options.ZCorner = None,
+    join: clock_options.Join = False,
+    start: clock_options.Start = None,
+    tz: clock_options.Zone = None,
+    recorder_tz: clock_options.RecorderZone = None,
+    name_pattern: clock_options.NamePattern = None,
+    exclude: clock_options.Exclude = None,
+    align: Align = None,
     output_format: options.FormatOption = options.Format.TABLE,
     log: options.Log = None,
     overwrite: options.Overwrite = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """Measure the sound levels of recordings.
 
@@ -42,10 +81,10 @@ def command(
     it into the file; otherwise find it with slm calibrate. Without it, levels are in dBFS.
     """
     from slm.cli.results import print_results
-    from slm.io.csv_log import csv_header, csv_lines
     from slm.io.full_scale import CalibrationChoice
-    from slm.io.output import check_output, open_output, writing
-    from slm.survey.recording import Request, measure_recording
+    from slm.survey.clock import Clock
+    from slm.survey.inputs import open_survey
+    from slm.survey.survey import run_survey
 
     settings = options.meter_settings(
         metrics=metrics,
@@ -55,26 +94,32 @@ def command(
         interval=interval,
         z_corner=z_corner,
     )
-    request = Request(settings, CalibrationChoice.of(full_scale, calibration), channel)
-    results, errors = [], []
-    with ExitStack() as stack:
-        to_log: Log | None = None
-        if log:
-            check_output(log, overwrite=overwrite, inputs=inputs)
-            file = stack.enter_context(open_output(log, overwrite=overwrite))
-            file.write(csv_header(settings))
-
-            def to_log(rows):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-                with writing(log):
-                    file.write(csv_lines(rows, settings))
-
-        for source in inputs:
-            try:
-                with console.progress(source) as progress:
-                    results += measure_recording(source, request, log=to_log, progress=progress)
-            except InputError as error:
-                console.error(str(error))
-                errors.append((source, str(error)))
-    print_results(results, errors, settings, output_format)
-    if errors:
+    clock = Clock.of(
+        start=start, tz=tz, recorder_tz=recorder_tz, name_pattern=name_pattern, exclude=exclude
+    )
+    choice = CalibrationChoice.of(full_scale, calibration)
+    try:
+        with (
+            open_survey(inputs, clock, choice, channel=channel, join=join) as survey,
+            console.progress("Measuring") as progress,
+        ):
+            measured = run_survey(
+                survey,
+                settings,
+                align=join if align is None else align,
+                jobs=jobs,
+                scheduler=scheduler,
+                log=log,
+                overwrite=overwrite,
+                resume=resume,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        if log and "-" not in inputs:
+            console.note("Interrupted. To go on, run the same command with --resume.")
+        raise
+    print_results(measured.results, measured.errors, settings, output_format)
+    for failure in measured.errors:
+        console.error(failure.message)
+    if measured.errors:
         raise typer.Exit(1)

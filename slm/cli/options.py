@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from slm.errors import UsageError
+from slm.meter.clock import read_duration
 
 if TYPE_CHECKING:
     from slm.meter.settings import Settings
 
 CALIBRATION, WHAT, CLOCK, OUTPUT = "Calibration", "What to measure", "Clock", "Output"
 
-_SECONDS = {"ms": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 _NUMBER = r"(\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})"
 _FREQUENCY = rf"{_NUMBER} ?(k?)(?:hz)?"
 
@@ -42,7 +42,8 @@ Log = Annotated[
     typer.Option(
         "--log",
         metavar="FILE",
-        help="Write the intervals to this file as they end, and do not print them.",
+        help="Write the intervals to this .csv, .jsonl or .parquet file as they end, and do not"
+        " print them.",
         rich_help_panel=OUTPUT,
     ),
 ]
@@ -128,12 +129,11 @@ ZCorner = Annotated[
 
 def parse_duration(text: str, option: str) -> float:
     """Return the seconds in text such as 125ms, 10s, 15min, 1h or 7d. A bare number is seconds."""
-    match = re.fullmatch(rf"{_NUMBER} ?([a-z]*)", text.strip().lower(), re.ASCII)
-    if not match or (match[2] or "s") not in _SECONDS:
+    if (seconds := read_duration(text)) is None:
         raise UsageError(
             f"{option} {text!r} is not a length of time. Write 100ms, 1s, 15min or 1h."
         )
-    return round(float(match[1]) * _SECONDS[match[2] or "s"], 9)
+    return seconds
 
 
 def parse_frequency(text: str, option: str) -> float:

@@ -4,7 +4,9 @@ import re
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta
+
+from slm.io.name_times import time_from
 
 ORIGINATOR = "slm"
 
@@ -12,7 +14,7 @@ ORIGINATOR = "slm"
 _FIELDS = struct.Struct("<256s32s32s10s8sQ")
 _CHUNK_SIZE = 602
 _DATE_TIME = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)(\d\d)\D(\d\d)\D(\d\d)", re.ASCII)
-_UTC_OFFSET = re.compile(r"Time Zone: UTC(?:([+-])([01]\d):([0-5]\d))?", re.ASCII)
+_ZONE = re.compile(r"Time Zone: (UTC(?:[+-]\d\d?(?::?\d\d)?)?)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ def read_bext(body: bytes, sample_rate: int) -> Bext:
     *raw, since_midnight = _FIELDS.unpack_from(body.ljust(_FIELDS.size, b"\0"))
     description, originator, _, date, time = (v.split(b"\0")[0].decode("latin-1") for v in raw)
     start = _read_time(date + time, description)
-    # Elsewhere the sample count is timecode, which need not be the time of day.
-    if start and originator == ORIGINATOR:
+    # The sample count is timecode, and the time of day only where it agrees with the clock.
+    if start and since_midnight // sample_rate == _seconds_of_day(start):
         start += timedelta(seconds=since_midnight % sample_rate / sample_rate)
     return Bext(description, originator.strip(), start)
 
@@ -45,8 +47,8 @@ def write_bext(
         lines.append(f"0dBFS = {'; '.join(f'{level:.3f}' for level in shown)} dBSPL")
     if start:
         date, time = f"{start:%Y-%m-%d}", f"{start:%H:%M:%S}"
-        seconds = 3600 * start.hour + 60 * start.minute + start.second
-        since_midnight = seconds * sample_rate + start.microsecond * sample_rate // 10**6
+        within_second = start.microsecond * sample_rate // 10**6
+        since_midnight = _seconds_of_day(start) * sample_rate + within_second
         if offset := f"{start:%z}":
             lines.insert(0, f"Time Zone: UTC{offset[:3]}:{offset[3:5]}")
     texts = ("\r\n".join([*lines, note]).strip(), ORIGINATOR, "", date, time)
@@ -54,19 +56,12 @@ def write_bext(
     return _FIELDS.pack(*encoded, since_midnight).ljust(_CHUNK_SIZE, b"\0")
 
 
+def _seconds_of_day(time: datetime) -> int:
+    return 3600 * time.hour + 60 * time.minute + time.second
+
+
 def _read_time(text: str, description: str) -> datetime | None:
     if not (match := _DATE_TIME.fullmatch(text)):
         return None
-    zone = None
-    if offset := _UTC_OFFSET.search(description):
-        sign, hours, minutes = offset.groups("0")
-        zone = timezone(timedelta(hours=int(sign + hours), minutes=int(sign + minutes)))
-    year, month, day, hour, minute, second = map(int, match.groups())
-    try:
-        return (
-            datetime(year, month, day, hour, minute, second, tzinfo=zone)
-            if 1971 < year < 2200
-            else None
-        )
-    except ValueError:
-        return None
+    zone = _ZONE.search(description)
+    return time_from(dict(zip("YmdHMSz", (*match.groups(), zone and zone[1]), strict=True)))

@@ -40,6 +40,11 @@ def csv_lines(channels: Sequence[LogRows], settings: Settings) -> str:
     """Return the lines for a stretch of time, in order of time and then of channel."""
     names = level_columns(settings)
     lines = [line for rows in channels if len(rows.intervals) for line in _lines(rows, names)]
+    return in_order_of_time(lines, channels)
+
+
+def in_order_of_time(lines: list[str], channels: Sequence[LogRows]) -> str:
+    """Return lines that are in order of channel as one text in order of time."""
     if len(channels) > 1 and lines:
         offsets = np.concatenate([rows.intervals.offset_s for rows in channels])
         lines = [lines[row] for row in np.argsort(offsets, kind="stable")]

@@ -35,6 +35,7 @@ def result_record(result: Result) -> dict[str, Any]:
         bands["nominal_hz"] = [int(hz) if hz % 1 == 0 else hz for hz in result.bands["nominal_hz"]]
     return {
         "source": result.source,
+        **({"files": result.files} if result.files else {}),
         "channel": result.channel,
         "sample_rate": result.sample_rate,
         "start": result.start,

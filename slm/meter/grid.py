@@ -1,12 +1,14 @@
 """Where intervals begin, in samples from the start of the measurement."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
 
 from slm.levels import Integers
+from slm.meter.clock import seconds_between
 
 
 class Grid(Protocol):
@@ -38,6 +40,47 @@ class EvenGrid:
     def start(self, indices: Integers) -> Integers:
         """Return the first sample of each interval."""
         return self.origin - (-indices * self.length.numerator // self.length.denominator)
+
+
+@dataclass(frozen=True)
+class WallGrid:
+    """Intervals of one length on the wall clock, so that a day can last 23 or 25 hours.
+
+    `origin` is the clock time of sample 0, and interval 0 starts at `midnight`.
+    """
+
+    seconds: float
+    sample_rate: int
+    origin: datetime
+    midnight: datetime
+
+    def index(self, positions: Integers) -> Integers:
+        """Return the number of the interval that holds each sample."""
+        guesses = ((positions - self._start(0)) // (self.seconds * self.sample_rate)).astype(int)
+        # No zone's clocks have ever moved by more than a day.
+        reach = 2 + int(86_400 / self.seconds)
+        near = np.arange(guesses.min() - reach, guesses.max() + reach)
+        return near[np.searchsorted(self.start(near), positions, side="right") - 1]
+
+    def start(self, indices: Integers) -> Integers:
+        """Return the first sample of each interval."""
+        return np.array([self._start(index) for index in indices.tolist()], dtype=np.int64)
+
+    def _start(self, index: int) -> int:
+        on_the_wall = self.midnight + timedelta(seconds=index * self.seconds)
+        return round(seconds_between(self.origin, on_the_wall) * self.sample_rate)
+
+
+def clock_grid(seconds: float, sample_rate: int, start: datetime) -> Grid:
+    """Return intervals counted from the midnight before `start`, the clock time of sample 0.
+
+    Up to an hour they all have the same length, and a repeated hour has intervals of its own.
+    """
+    midnight = start.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
+    if seconds > 3600:
+        return WallGrid(seconds, sample_rate, start, midnight)
+    since_midnight = (start.replace(tzinfo=None) - midnight.replace(tzinfo=None)).total_seconds()
+    return EvenGrid.of(seconds, sample_rate, -round(since_midnight * sample_rate))
 
 
 def boundaries(grid: Grid, after: int, up_to: int) -> Integers:

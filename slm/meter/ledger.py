@@ -1,6 +1,7 @@
 """Merges summaries into intervals and a total."""
 
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,10 +18,16 @@ _PARTS_PER_MERGE = 8
 
 
 class Ledger:
-    """Takes the summaries of one channel in order of time, from one integrator or from many."""
+    """Takes the summaries of one channel in order of time, from one integrator or from many.
 
-    def __init__(self, setup: Setup) -> None:
+    One that `continues` another holds back its first interval, which the two may share, until the
+    other absorbs it.
+    """
+
+    def __init__(self, setup: Setup, *, continues: bool = False) -> None:
         self._setup = setup
+        self._holds_back = continues
+        self._held: list[Summaries] = []
         self._parts: list[Summaries] = []
         self._open: list[Summaries] = []
         self._total: Summaries | None = None
@@ -43,6 +50,25 @@ class Ledger:
         self._merge(close=False)
         return self._total
 
+    def absorb(self, later: "Ledger") -> None:
+        """Take over a ledger that continues this one."""
+        self._merge(close=False)
+        if total := later.total():
+            self._add_to_total(total)
+            self._enter(later._held, whole=True)
+            self._finished += later._finished
+            self._enter(later._open)
+
+    def state(self) -> list[Summaries]:
+        """Return all but the finished intervals: the total, then any open interval."""
+        total = self.total()
+        return [total, *self._open] if total else []
+
+    def restore(self, state: list[Summaries]) -> None:
+        """Go on from an earlier `state`."""
+        if state:
+            self._total, *self._open = state
+
     def result(self, last_parts: list[Summaries] | None = None) -> Result:
         """Return the result as if `last_parts` ended the measurement. The ledger is unchanged."""
         ended = copy(self)
@@ -54,7 +80,14 @@ class Ledger:
         new = [Summaries.stack(self._parts)] if self._parts else []
         self._parts = []
         if new:
-            self._total = Summaries.stack([self._total, *new] if self._total else new).merged()
+            self._add_to_total(new[0])
+        self._enter(new, close=close)
+
+    def _add_to_total(self, rows: Summaries) -> None:
+        self._total = Summaries.stack([self._total, rows] if self._total else [rows]).merged()
+
+    def _enter(self, new: list[Summaries], *, close: bool = False, whole: bool = False) -> None:
+        """Sort rows into intervals. The last is over if `whole`, or ends early with `close`."""
         grid = self._setup.grid
         if grid is None or self._total is None or not (new or (close and self._open)):
             return
@@ -62,11 +95,18 @@ class Ledger:
         rows = rows.merged(grid.index(rows.first))
         indices = grid.index(rows.first)
         starts, ends = np.maximum(grid.start(indices), self._total.first), grid.start(indices + 1)
-        done = len(rows) if close or rows.end[-1] == ends[-1] else len(rows) - 1
+        done = len(rows) if close or whole or rows.end[-1] == ends[-1] else len(rows) - 1
         self._open = [rows.rows(done)] if done < len(rows) else []
-        if done:
-            spans = (np.minimum(ends, rows.end[-1]) - starts)[:done]
-            self._finished.append(read_intervals(rows.rows(0, done), spans, self._setup))
+        first = 0
+        if done and self._holds_back:
+            first, self._held, self._holds_back = 1, [rows.rows(0, 1)], False
+        if done > first:
+            spans = (np.minimum(ends, rows.end[-1]) if close else ends) - starts
+            finished = rows.rows(first, done)
+            if self._setup.custom_grid:
+                # On the clock, an interval keeps its time even if its audio begins later.
+                finished = replace(finished, first=starts[first:done])
+            self._finished.append(read_intervals(finished, spans[first:done], self._setup))
 
 
 def read_intervals(rows: Summaries, spans: Integers, setup: Setup) -> Intervals:

@@ -23,6 +23,8 @@ class Result:
     ----------
     source : str or None
         The file or device.
+    files : tuple of str
+        The files that were joined, in order of time.
     channel : int
         Counted from 1.
     start, start_source : datetime and str, or None
@@ -48,6 +50,7 @@ class Result:
     """
 
     source: str | None = None
+    files: tuple[str, ...] = ()
     channel: int = 1
     sample_rate: int
     start: datetime | None = None

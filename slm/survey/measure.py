@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from slm.dsp.weighting import DEFAULT_Z_CORNER_HZ
 from slm.errors import InputError, UsageError
-from slm.io.audio import open_audio
 from slm.io.full_scale import CalibrationChoice
 from slm.meter.calibration import Calibration
 from slm.meter.meter import meter_for
 from slm.meter.result import Result
 from slm.meter.settings import Names, Settings, Setup
-from slm.survey.recording import Request, measure_audio
+from slm.survey.batch import Batch
+from slm.survey.clock import Clock
+from slm.survey.inputs import open_survey
 
 _ARRAY_BLOCK = 2**19
 
@@ -68,20 +69,35 @@ def measure(
         interval_s=interval_s,
         z_corner_hz=z_corner_hz,
     )
-    request = Request(settings, CalibrationChoice.of(full_scale_db, calibration), channel, start)
+    choice = CalibrationChoice.of(full_scale_db, calibration)
     if not isinstance(source, str | PathLike):
-        return _measure_array(np.asarray(source), sample_rate, request)
-    with open_audio(source) as audio:
-        if sample_rate not in (None, audio.sample_rate):
-            raise InputError(
-                f"its sample rate is {audio.sample_rate} Hz, and audio is never resampled."
-                " Leave sample_rate out."
-            )
-        _check_channel(audio.channels, channel)
-        return measure_audio(audio, request)[0]
+        return _measure_array(np.asarray(source), sample_rate, channel, settings, choice, start)
+    with open_survey([source], Clock.of(start=start), choice, channel=channel) as survey:
+        if len(survey.files) > 1:
+            raise InputError(f"{source}: there are several files. Use slm.measure_survey.")
+        for timeline in survey.timelines:
+            with survey.attempt(timeline.source):
+                if sample_rate not in (None, timeline.sample_rate):
+                    raise InputError(
+                        f"its sample rate is {timeline.sample_rate} Hz, and audio is never"
+                        " resampled. Leave sample_rate out."
+                    )
+                if not channel:
+                    _check_channel(len(timeline.channels), channel)
+        results = [] if survey.errors else Batch(survey.timelines, settings).run()
+        for failure in survey.failures():
+            raise InputError(failure.message)
+    return results[0]
 
 
-def _measure_array(array: np.ndarray, sample_rate: int | None, request: Request) -> Result:
+def _measure_array(
+    array: np.ndarray,
+    sample_rate: int | None,
+    channel: int | None,
+    settings: Settings,
+    choice: CalibrationChoice,
+    start: datetime | None,
+) -> Result:
     if sample_rate is None:
         raise UsageError("An array needs its rate: add sample_rate=48000, or whatever it is.")
     if array.ndim not in (1, 2) or not array.size or array.size > len(array) ** 2:
@@ -90,9 +106,8 @@ def _measure_array(array: np.ndarray, sample_rate: int | None, request: Request)
             " (samples, channels), with at least one sample."
         )
     frames = array.reshape(len(array), -1)
-    channel = _check_channel(frames.shape[1], request.channel)
-    calibration = request.calibration.resolve(channel)
-    meter = meter_for(Setup(sample_rate, request.settings, calibration, request.start))
+    channel = _check_channel(frames.shape[1], channel)
+    meter = meter_for(Setup(sample_rate, settings, choice.resolve(channel), start))
     for first in range(0, len(frames), _ARRAY_BLOCK):
         meter.process(frames[first : first + _ARRAY_BLOCK, channel - 1])
     return replace(meter.result(), channel=channel)

@@ -75,7 +75,8 @@ def require(spectrum: Spectrum | SpectrumHistory, bands_hz: Floats, rating: str)
     """Return the levels of the bands that a rating needs, or name those that are missing."""
     if absent := spectrum.lacks(bands_hz):
         kind = "octaves" if spectrum.fraction == 1 else "thirds"
-        by_rate = ", or record at a higher sample rate" * (absent[-1] == bands_hz[-1] >= 4000)
+        top_is_missing = absent[-1] == bands_hz[-1] >= 4000
+        by_rate = ", or record at a higher sample rate" if top_is_missing else ""
         raise InputError(
             f"{rating} needs the {kind} from {bands_hz[0]:g} to {bands_hz[-1]:g} Hz, and there is"
             f" no level at {list_bands(absent)}. Add what is missing{by_rate}."

@@ -1,0 +1,1 @@
+"""Sound outdoors: from sources, over ground and barriers, to receivers."""

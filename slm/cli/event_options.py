@@ -16,11 +16,10 @@ EVENTS = "What is an event"
 
 def flag_for(option: Option, panel: str = EVENTS) -> Any:
     """Return the flag for an option of the ratings, so that both have one name and explanation."""
-    unit = "s" * (option.kind == "duration")
     return typer.Option(
-        f"--{option.name.replace('_', '-')}",
+        option.flag,
         metavar=option.metavar or None,
-        help=option.help + (f" Default: {option.default:g}{unit}." if option.default else ""),
+        help=option.described,
         rich_help_panel=panel,
     )
 

@@ -33,6 +33,11 @@ def print_results(
         from slm.views.levels import show_results
 
         show_results(results)
+    print_warnings(results)
+
+
+def print_warnings(results: Sequence[Result]) -> None:
+    """Print each warning once, after the results."""
     sys.stdout.flush()
     for source, warning in dict.fromkeys((r.source, w) for r in results for w in r.warnings):
         console.warn(f"{source}: {warning}")

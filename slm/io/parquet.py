@@ -14,9 +14,10 @@ from typing import Any
 from slm.errors import OutputError
 from slm.io.output import FORMAT_VERSION, writing
 
-_TIME_COLUMNS = ("start", "time", "end")
+_TIME_COLUMNS = ("start", "time")
 _OTHER_COLUMNS = {
     "channel": "int16",
+    "event": "int64",
     "overload": "bool",
     **dict.fromkeys(("unit", "flags", "source", "status", "clip"), "string"),
 }

@@ -139,7 +139,7 @@ class Batch:
             self._log.write(tally.rows([ledger.take_intervals() for ledger in tally.ledgers]))
             if self._journal:
                 self._journal.keep(tally)
-                self._journal.commit(self._log.lines)
+                self._journal.commit(self._log.file.mark)
             self._saved_at = time.monotonic()
 
     def _close(self, tally: Tally) -> list[Result]:

@@ -61,7 +61,7 @@ class EventRule:
         for name, (option, lowest, highest, unit) in _RULE_OPTIONS.items():
             if (value := getattr(self, name)) is not None and not lowest <= value <= highest:
                 raise UsageError(
-                    f"--{option.name.replace('_', '-')} cannot be {value:g} {unit}; give"
+                    f"{option.flag} cannot be {value:g} {unit}; give"
                     f" {lowest:g} to {highest:g} {unit}."
                 )
 

@@ -14,7 +14,7 @@ from slm.meter.clock import seconds_between, stamp, time_after
 from slm.survey.clock import Clock
 from slm.survey.joining import back_to_back, by_the_clock, lone_timeline
 from slm.survey.recording import NO_AUDIO, Recording, probe
-from slm.survey.timeline import Failure, Piece, Timeline
+from slm.survey.timeline import Failure, Piece, Progress, Timeline
 
 # A pipe of unknown length is taken to end within this time, for ranges that recur every day.
 _LONGEST_PIPE_S = 366 * 86_400
@@ -36,6 +36,14 @@ class Survey:
         except InputError as error:
             named = str(error).startswith(source)
             self.errors.append(Failure(source, str(error) if named else f"{source}: {error}"))
+
+    def with_progress(self, progress: Progress) -> Iterator[tuple[Timeline, Progress]]:
+        """Yield each timeline, and a function that turns its share done into that of all."""
+        whole, before = sum(timeline.expected for timeline in self.timelines) or 1, 0
+        for timeline in self.timelines:
+            own = timeline.expected
+            yield timeline, lambda share, a=before, b=own: progress((a + share * b) / whole)  # type: ignore[misc]
+            before += own
 
     def failures(self) -> list[Failure]:
         """Return every failure so far, also those met in reading, each once."""

@@ -15,7 +15,8 @@ import numpy as np
 
 import slm
 from slm.errors import OutputError, UsageError
-from slm.io.level_log import LevelLog, LineFile, Mark, open_log, text_path
+from slm.io.level_log import LevelLog, open_log
+from slm.io.log_file import Mark, text_path
 from slm.io.output import check_output, writing
 from slm.meter.histograms import Histograms
 from slm.meter.metrics import Statistic
@@ -61,9 +62,9 @@ class Journal:
         row = tally.number, json.dumps(notes), arrays.getvalue()
         self._database.execute("REPLACE INTO tallies VALUES (?, ?, ?)", row)
 
-    def commit(self, lines: LineFile) -> None:
-        """Make what was noted count, together with the log as it now stands."""
-        self._database.execute("UPDATE run SET size = ?, crc = ?", lines.mark)
+    def commit(self, mark: Mark) -> None:
+        """Make what was noted count, together with the log up to `mark`."""
+        self._database.execute("UPDATE run SET size = ?, crc = ?", mark)
         self._database.commit()
 
     def restore(self, tally: Tally) -> None:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from slm.errors import InputError
 from slm.levels import Floats
+from slm.meter.calibration import Calibration
 from slm.meter.grid import clock_grid
+from slm.meter.result import Result
 from slm.meter.settings import Settings, Setup
 from slm.survey.collectors import Collector
 from slm.survey.recording import NO_AUDIO, Recording
@@ -93,13 +95,17 @@ class Timeline:
         """The number of samples of audio, as far as the headers tell."""
         return sum(piece.expected for piece in self.pieces)
 
+    def calibration(self, channel: int) -> Calibration:
+        """Return the calibration of a channel."""
+        return self.recordings[0].calibrations[self.channels.index(channel)]
+
     def setup(self, channel: int, settings: Settings, *, align: bool = False) -> Setup:
         """Return the setup of a channel; with `align`, intervals follow any known clock."""
         rate, interval_s = self.sample_rate, settings.interval_s
         return Setup(
             rate,
             settings,
-            self.recordings[0].calibrations[self.channels.index(channel)],
+            self.calibration(channel),
             self.start,
             min(recording.clip_level for recording in self.recordings),
             clock_grid(interval_s, rate, self.start)
@@ -153,6 +159,18 @@ class Timeline:
                         heard = True
         if not heard:
             raise InputError(self.no_audio().message)
+
+    def labelled(self, result: Result, channel: int) -> Result:
+        """Return a meter's result with the timeline's name and caveats."""
+        return replace(
+            result,
+            source=self.source,
+            files=self.files if len(self.recordings) > 1 else (),
+            channel=channel,
+            start_source=self.start_source,
+            flags=result.flags + ("excluded",) * bool(self.excluded_s),
+            warnings=(*self.warnings, *result.warnings),
+        )
 
     def no_audio(self) -> Failure:
         """Return the reason why reading gave nothing."""

@@ -118,15 +118,19 @@ def _print_intervals(intervals: Intervals, console: Console) -> None:
             pages.append([])
         pages[-1].append(column)
     for page in pages:
-        header, *lines = (
-            " ".join(row).rstrip() for row in zip(*leading, *page, notes, strict=True)
-        )
-        console.print("", text(header, "bold"), sep="\n", soft_wrap=True)
-        console.file.write("\n".join(lines) + "\n")
+        print_columns([*leading, *page], notes, console)
     if intervals.bands:
         console.print(
             text("Bands by interval are in --log, --format csv and --format json.", "dim")
         )
+
+
+def print_columns(columns: list[list[str]], notes: list[str], console: Console) -> None:
+    """Print right-aligned columns, each with its heading first, and a note after each row."""
+    rows = zip(*map(_aligned, columns), notes, strict=True)
+    header, *lines = (" ".join(row).rstrip() for row in rows)
+    console.print("", text(header, "bold"), sep="\n", soft_wrap=True)
+    console.file.write("\n".join(lines) + "\n")
 
 
 def _aligned(cells: list[str]) -> list[str]:

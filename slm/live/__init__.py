@@ -1,0 +1,1 @@
+"""The live meter: a device's audio on a true timeline, measured, watched, logged and recorded."""

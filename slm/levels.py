@@ -7,6 +7,8 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 REFERENCE_PRESSURE_PA = 20e-6
+SILENCE = 1e-24
+"""Below this mean square, -240 dB re full scale, there is only rounding and the last of a ring."""
 
 
 def to_db(power: ArrayLike) -> Floats:

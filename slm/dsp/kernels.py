@@ -6,7 +6,7 @@ gains are left out of the loops, for the caller to apply.
 
 from slm.dsp.jit import kernel, step
 from slm.dsp.vector import LANES, Vector, above, load, lowest_bit, maximum, minimum, splat, store
-from slm.levels import Floats, Integers
+from slm.levels import SILENCE, Floats, Integers
 
 TILE = 448
 REACH = 12
@@ -102,7 +102,7 @@ def _measure(
     (keep, keep_hold), (average, level) = _two(coefficients, DECAYS), _two(state, _DETECTOR)
     energy, square, peak, total = _four(statistics, ENERGY)
     highest, lowest = _two(statistics, HIGHEST)
-    near_peak = peak * splat(1 / _MOST_OVERSHOOT)
+    near_peak = maximum(peak * splat(1 / _MOST_OVERSHOOT), splat(SILENCE / _MOST_OVERSHOOT))
     suspected = taken = 0
     for n in range(samples.size):
         y, z = _cascade(splat(samples[n]), z, coefficients, band_pass)

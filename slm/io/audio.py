@@ -75,7 +75,7 @@ class Audio(ABC):
 
     @property
     def _block_frames(self) -> int:
-        return min(2**19, 2**22 // self.channels)
+        return min(2**19, 3 * 2**20 // self.channels)
 
 
 @dataclass(kw_only=True)
@@ -96,25 +96,25 @@ class PlainWave(Audio):
             self.file.seek(self.layout.data_start + start * self.layout.frame_size)
             if self.file.readinto(data) < data.size:  # type: ignore[attr-defined]
                 raise InputError("the file got shorter while it was read. Measure a copy.")
-            yield [self._decode(data, channel) for channel in channels]
+            yield self._decode(data, channels)
 
-    def _decode(self, frames: np.ndarray, channel: int) -> Floats:
+    def _decode(self, frames: np.ndarray, channels: Sequence[int]) -> list[Floats]:
         size, order = self.layout.sample_size, self.layout.byte_order
-        skip = (channel - 1) * size
+        # One allocation for all channels is recycled; several would be returned to the system.
+        wanted, out = np.array(channels) - 1, np.empty((len(channels), len(frames)))
         if size == 3:
             from slm.dsp.pcm import decode_24_bit
 
-            data, stride, out = frames.ravel()[skip:], frames.shape[1], np.empty(len(frames))
-            if order == ">":
-                data, stride = frames[:, skip : skip + 3][:, ::-1].flatten(), 3
-            decode_24_bit(data, stride, out)
-            return out
-        if size == 1:
-            return frames[:, skip] / 128 - 1
+            data = frames.reshape(-1, 3)[:, ::-1] if order == ">" else frames
+            decode_24_bit(data.ravel(), self.channels, wanted, out)
+            return list(out)
         kind = "f" if self.layout.code == riff.FLOAT else "i"
-        values = frames.view(f"{order}{kind}{size}")[:, channel - 1]
+        signed = frames ^ 0x80 if size == 1 else frames
+        values, scale = signed.view(f"{order}{kind}{size}"), 2.0 ** (1 - 8 * size)
         with np.errstate(invalid="ignore"):
-            return np.multiply(values, 1 if kind == "f" else 2.0 ** (1 - 8 * size), dtype=float)
+            for row, column in zip(out, wanted, strict=True):
+                np.multiply(values[:, column], 1 if kind == "f" else scale, out=row, dtype=float)
+        return list(out)
 
 
 @dataclass(kw_only=True)
@@ -130,7 +130,7 @@ class PipedWave(PlainWave):
         whole = (np.frombuffer(bytearray(data), dtype=np.uint8) for data in self._whole_frames())
         frames = (data.reshape(-1, self.layout.frame_size) for data in whole)
         for block in _between(frames, first, stop):
-            yield [self._decode(block, channel) for channel in channels]
+            yield self._decode(block, channels)
 
     def _whole_frames(self) -> Iterator[bytes]:
         layout, stated = self.layout, self.layout.data_size

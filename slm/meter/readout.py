@@ -4,14 +4,12 @@ import numpy as np
 
 from slm.dsp.detectors import SETTLING_S, TIME_CONSTANTS_S
 from slm.dsp.weighting import HIGHEST_ACCURATE_HZ, accurate_up_to_hz
-from slm.levels import Floats, to_db
+from slm.levels import SILENCE, Floats, to_db
 from slm.meter.calibration import UNDER_RANGE_MARGIN_DB
 from slm.meter.metrics import ByMetric, Metric, Statistic
 from slm.meter.settings import Setup
 from slm.meter.summaries import Summaries
 
-# Below -240 dB re full scale there is only rounding and the last of a filter's ringing.
-_SILENCE = 1e-24
 # A mean of the detector over fewer time constants than this is over 0.1 dB low from a cold start.
 _SHORT_AVERAGE = 44
 _LAEQ = Metric("A", "", "eq")
@@ -21,7 +19,7 @@ def read_level(rows: Summaries, metric: Metric, setup: Setup) -> Floats:
     """Return a metric for each row and column: -inf for silence, NaN where there is none."""
     with np.errstate(invalid="ignore", divide="ignore"):
         square = _mean_square(rows, metric)
-        level = to_db(np.where(square < _SILENCE, 0, square)) + setup.calibration.offset_db
+        level = to_db(np.where(square < SILENCE, 0, square)) + setup.calibration.offset_db
         if metric.kind == "crest":
             level = level - read_level(rows, Metric(metric.weighting, "", "eq"), setup)
         elif metric.kind == "E":

@@ -23,3 +23,9 @@ lint: .venv/installed-dev
 .venv/installed-dev: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
+
+.PHONY: filters
+filters: .venv/installed
+	for rate in 44100 48000 96000; do for kind in json csv h; do \
+	  $(BIN)/slm filters --rate $$rate -o filters/$$rate.$$kind --plot filters/$$rate.png --overwrite; \
+	done; done

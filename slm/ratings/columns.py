@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, time, tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slm.errors import InputError, UsageError
+from slm.errors import InputError
 from slm.levels import Floats
+from slm.meter.clock import find_zone
 from slm.ratings.periods import UNDATED
 
 HIGHEST_LEVEL_DB = 250.0
@@ -66,7 +66,9 @@ def as_datetime(value: ClockTime, tz: tzinfo | str | None = None) -> datetime:
     moment = datetime.combine(value.date(), value.timetz())
     if tz is None:
         return moment
-    return moment.astimezone(_zone(tz)) if moment.tzinfo else moment.replace(tzinfo=_zone(tz))
+    return (
+        moment.astimezone(find_zone(tz)) if moment.tzinfo else moment.replace(tzinfo=find_zone(tz))
+    )
 
 
 def elapsed(times: Iterable[ClockTime], tz: tzinfo | str | None) -> tuple[datetime | None, Floats]:
@@ -93,12 +95,3 @@ def _parse(text: str) -> datetime | time:
         raise InputError(
             f"{text!r:.40} is not a clock time; write 22:15 or 2026-05-04 22:15."
         ) from None
-
-
-def _zone(tz: tzinfo | str) -> tzinfo:
-    if isinstance(tz, tzinfo):
-        return tz
-    try:
-        return ZoneInfo(tz)
-    except (KeyError, ValueError, OSError):
-        raise UsageError(f"Unknown time zone {tz!r:.40}; give one like Europe/Berlin.") from None

@@ -69,6 +69,9 @@ class LevelHistory:
         duration_s = levels.pop("duration_s")
         if not np.all((duration_s > 0) & (duration_s < np.inf)):
             raise InputError("A row's duration is blank, zero or negative; each must be above 0 s.")
+        # Ratings share what they work out from a history, so it must not change under them.
+        for column in (offset_s, duration_s, *levels.values()):
+            column.flags.writeable = False
         object.__setattr__(self, "offset_s", offset_s)
         object.__setattr__(self, "duration_s", duration_s)
         object.__setattr__(self, "levels", levels)
@@ -110,7 +113,7 @@ class LevelHistory:
         [0.0, 3600.0, 7200.0]
         """
         named = levels if isinstance(levels, Mapping) else {"LAeq": levels}
-        columns = {name: as_column(name, values) for name, values in named.items()}
+        columns = {name: as_column(name, values).copy() for name, values in named.items()}
         rows = max((column.size for column in columns.values()), default=0)
         if times is None:
             origin = None if start is None else as_datetime(start, tz)

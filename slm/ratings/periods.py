@@ -1,6 +1,6 @@
 """Splits elapsed time into the days and periods of the local clock, also when the clocks change."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
@@ -16,6 +16,11 @@ LONGEST_SPAN_YEARS = 100
 
 UNDATED = date(1900, 1, 1)
 """The date given to clock times that come without one."""
+
+NO_CLOCK = datetime.combine(UNDATED, datetime.min.time())
+"""Stands in for an unknown start, where hours and days may be counted from the first row."""
+
+Numbers = Sequence[float] | None
 
 # Offsets are sums of floats, so a row may reach a hair past the boundary that it ends on.
 _SLACK_S = 1e-4
@@ -56,6 +61,26 @@ class Scheme:
         """Return a period's limits as text, such as "23:00-07:00"."""
         ends = (self.starts_h[period], self.starts_h[(period + 1) % len(self.names)])
         return "-".join("{:02}:{:02}".format(*divmod(round(60 * hour), 60)) for hour in ends)
+
+    def adapted(self, starts_h: Numbers = None, penalties_db: Numbers = None) -> "Scheme":
+        """Return the scheme with the user's hours and penalties.
+
+        Values for an evening are dropped where it has none, and kept as they were if not given.
+        """
+        starts, penalties = list(self.starts_h), list(self.penalties_db)
+        if starts_h is not None:
+            if len(starts_h) not in (2, 3):
+                raise UsageError("Give the hours that day, evening and night start at, as 7,19,23.")
+            if len(starts_h) == len(starts):
+                starts[1] = starts_h[1]
+            starts[0], starts[-1] = starts_h[0], starts_h[-1]
+        if penalties_db is not None:
+            if len(penalties_db) not in (1, 2):
+                raise UsageError("Give the penalties in dB for the evening and the night, as 5,10.")
+            if len(penalties_db) == 2:
+                penalties[1] = penalties_db[0]
+            penalties[-1] = penalties_db[-1]
+        return Scheme(self.names, tuple(0 if h == 24 else h for h in starts), tuple(penalties))
 
     def period_at(self, hours: Floats) -> Integers:
         """Return the period that holds each time of day."""
@@ -125,6 +150,10 @@ class Timetable:
         """Return the segment that holds each instant."""
         return np.searchsorted(self.edges_s, offset_s + _SLACK_S) - 1
 
+    def first_rows(self, offset_s: Floats) -> Integers:
+        """Return where each edge falls among rows that are in order of time."""
+        return np.searchsorted(offset_s, self.edges_s - _SLACK_S, side="right")
+
     def count(self, offset_s: Floats, values: Floats | None = None) -> Floats:
         """Return the number of instants in each segment, or the sum of their values."""
         return np.bincount(self.locate(offset_s), values, self.day.size).astype(np.float64)
@@ -136,12 +165,13 @@ class Timetable:
 
         Rows are in order of time. One that crosses a boundary is split there.
         """
-        firsts = np.searchsorted(offset_s + _SLACK_S, self.edges_s, side="right")
+        firsts = self.first_rows(offset_s)
         counts = np.diff(firsts)
-        room_s = np.repeat(self.edges_s[1:], counts) - offset_s
-        crossing = np.flatnonzero(duration_s > room_s + _SLACK_S)
+        room_s = np.repeat(self.edges_s[1:] + _SLACK_S, counts)
+        room_s -= offset_s
+        crossing = np.flatnonzero(duration_s > room_s)
         parts = duration_s.copy()
-        parts[crossing] = room_s[crossing]
+        parts[crossing] = room_s[crossing] - _SLACK_S
         if values is not None:
             parts *= values
         totals = np.zeros(self.day.size)

@@ -75,6 +75,12 @@ DOSE_RULES = {
 }
 
 
+SUPERSEDED_RULES = {
+    "niosh-1972-a": DoseRule("NIOSH line A", "NIOSH 1972 (unconfirmed)", 85, 5, 80, 16.61),
+    "niosh-1972-b": DoseRule("NIOSH line B", "NIOSH 1972 (unconfirmed)", 90, 5, 85, 16.61),
+}
+
+
 @dataclass
 class Dosimeter:
     """A running dose. Feed it the rule's `metric`, sampled ten times a second or more."""

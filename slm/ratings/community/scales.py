@@ -1,14 +1,15 @@
 """Reads the classes and corrections that the sources give in steps."""
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
-from slm.errors import UsageError, suggest
+from slm.errors import InputError, UsageError, suggest
+from slm.ratings.columns import HIGHEST_LEVEL_DB
 from slm.ratings.rating import Rating
 from slm.ratings.tables import DataTable, load_table
 
-HANDBOOK = "NASA CR-2376"
+TEXTBOOK = "Davis and Masten, chapter 15"
 
 # Keeps a level that is on a limit from crossing it by the rounding of a logarithm.
 _DECIMALS = 9
@@ -22,11 +23,6 @@ def table(name: str) -> DataTable:
 def settled(value: float) -> float:
     """Return a value without its rounding noise, to compare with a limit."""
     return round(value, _DECIMALS)
-
-
-def whole(value: float) -> int:
-    """Round to a whole number, with halves going up."""
-    return math.floor(settled(value) + 0.5)
 
 
 def step_for(steps: DataTable, value: float) -> dict[str, str]:
@@ -47,7 +43,42 @@ def classified(rating: Rating, scale: str, value: float | None = None) -> Rating
         return rating
     row = step_for(table("scales").where(scale=scale), value)
     meaning = row["meaning"] + (" (inferred from an illegible chart)" if row["inferred"] else "")
-    return replace(rating, label=row["label"], meaning=meaning)
+    return replace(rating, label=row["label"] or None, meaning=meaning)
+
+
+def criterion(
+    name: str, level_db: float, limit_db: float, *, met: bool | None = None
+) -> dict[str, Any]:
+    """Return a row of `details["criteria"]`. By default a level on the limit meets it."""
+    met = settled(level_db) <= limit_db if met is None else met
+    return {
+        "criterion": name,
+        "level_db": float(level_db),
+        "limit_db": float(limit_db),
+        "margin_db": settled(float(limit_db - level_db)),
+        "met": bool(met),
+    }
+
+
+def detailed(rating: Rating, **details: Any) -> Rating:
+    """Return the rating with more details, ahead of its tables."""
+    merged = rating.details | details
+    ordered = sorted(merged.items(), key=lambda item: isinstance(item[1], list))
+    return replace(rating, details=dict(ordered))
+
+
+def judged(rating: Rating, limits_db: dict[str, float]) -> Rating:
+    """Hold the rating's value, if it has one, against limits by name."""
+    if rating.value is None:
+        return rating
+    rows = [criterion(name, rating.value, limit) for name, limit in limits_db.items()]
+    return detailed(rating, criteria=rows)
+
+
+def check_level(what: str, level_db: float) -> None:
+    """Refuse a level that is silent, blank or beyond any sound."""
+    if not -HIGHEST_LEVEL_DB <= level_db <= HIGHEST_LEVEL_DB:
+        raise InputError(f"{what} of {level_db:g} dB cannot be rated; give a sound level.")
 
 
 def check_choice(what: str, choice: str, choices: Collection[str]) -> None:

@@ -1,0 +1,181 @@
+"""Picks the column of a history that a rating needs, and keeps what ratings share of it."""
+
+from datetime import datetime
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from slm.errors import InputError
+from slm.levels import Floats, to_power
+from slm.ratings.community.distribution import Distribution
+from slm.ratings.history import LevelHistory, Readings
+from slm.ratings.periods import HOUR_S, NO_CLOCK, Scheme, Timetable
+
+SAMPLED = ("LAF", "LAS", "LA")
+"""Columns of a detector's readings, as against averages."""
+
+FULL_COVERAGE_PERCENT = 99.95
+
+_KNOWN: "WeakKeyDictionary[LevelHistory, dict[str, Series]]" = WeakKeyDictionary()
+
+
+class Series:
+    """One kind of level against time, without blanks.
+
+    Attributes
+    ----------
+    readings : Readings
+        The rows, or for a recording's LAF and LAS, a histogram for each day.
+    tallied : bool
+        The readings are such histograms.
+    """
+
+    def __init__(self, history: LevelHistory, name: str) -> None:
+        self.name, self.origin = name, history.origin
+        self.source = _source(history, name)
+        self.tallied = name in history.distributions
+        self.readings = history.distributions[name] if self.tallied else history.readings(name)
+        self._rows = energy_series(history).readings if self.tallied else self.readings
+        self.span_s = self._rows.span_s
+        self.measured_s = float(self._rows.duration_s.sum())
+        self.warnings = history.warnings
+        if self.measured_s > 1.01 * self.length_s:
+            self.warnings += (
+                f"Rows overlap: they add up to {duration_text(self.measured_s)} in a span of"
+                f" {duration_text(self.length_s)}, so exposures and doses read high.",
+            )
+        self._times: dict[tuple, Floats] = {}
+        self._energies: dict[tuple, Floats] = {}
+
+    @property
+    def length_s(self) -> float:
+        """The time from the first start to the last end."""
+        return self.span_s[1] - self.span_s[0]
+
+    @property
+    def coverage_percent(self) -> float:
+        """The share of that time that was measured."""
+        return min(100.0, 100 * self.measured_s / self.length_s)
+
+    @cached_property
+    def power(self) -> Floats:
+        """The mean square of each reading."""
+        return to_power(self.readings.levels_db)
+
+    @cached_property
+    def exposure(self) -> float:
+        """The sum of mean square times seconds."""
+        return float(np.sum(self.power * self.readings.duration_s))
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        """The time at each level."""
+        return Distribution.of(self.readings)
+
+    @cached_property
+    def step_s(self) -> float | None:
+        """The usual length of a row, or None for a recording's detector."""
+        durations = self.readings.duration_s
+        return None if self.tallied else float(np.median(durations[:: 1 + durations.size // 9999]))
+
+    def timetable(self, scheme: Scheme, split_days_h: float = 0.0) -> Timetable:
+        """Return the days and periods. Without a clock, they are counted from the first row."""
+        origin: datetime = self.origin or NO_CLOCK
+        return Timetable(origin, *self.span_s, scheme, day_start_h=split_days_h)
+
+    def seconds_in(self, table: Timetable) -> Floats:
+        """Return the time measured in each segment."""
+        key = tuple(table.edges_s)
+        if key not in self._times:
+            self._times[key] = table.integrate(self._rows.offset_s, self._rows.duration_s)
+        return self._times[key]
+
+    def exposure_in(self, table: Timetable) -> Floats:
+        """Return the exposure in each segment."""
+        key = tuple(table.edges_s)
+        if key not in self._energies:
+            self._energies[key] = self.integral_in(table, self.power)
+        return self._energies[key]
+
+    def integral_in(self, table: Timetable, values: Floats) -> Floats:
+        """Return the sum of a value for each reading, times its seconds, in each segment."""
+        return table.integrate(self.readings.offset_s, self.readings.duration_s, values)
+
+    def by_day(self, table: Timetable) -> list[Readings]:
+        """Return the readings that start on each day."""
+        opening = np.searchsorted(table.day, np.arange(len(table.dates) + 1))
+        firsts = table.first_rows(self.readings.offset_s)[opening]
+        return [
+            self.readings.where(slice(*firsts[day : day + 2])) for day in range(len(firsts) - 1)
+        ]
+
+    def averaging_warnings(self) -> list[str]:
+        """Return a warning if the readings are averages, for a rating that wants a detector's."""
+        if "eq" not in self.name:
+            return []
+        return [
+            f"Taken from logged Leq values ({self.name} over {duration_text(self.step_s or 0)}),"
+            " not from the Fast or Slow level, which varies differently."
+        ]
+
+    def gap_warnings(self, consequence: str) -> list[str]:
+        """Return a warning if time is missing between the first row and the last."""
+        if self.coverage_percent >= FULL_COVERAGE_PERCENT:
+            return []
+        return [f"Only {percent_text(self.coverage_percent)} of the time has data; {consequence}."]
+
+
+def series(history: LevelHistory, *names: str) -> Series:
+    """Return the first of some kinds of level that a history has."""
+    if not isinstance(history, LevelHistory):
+        raise InputError(
+            f"A level history is needed, not a {type(history).__name__}; make one with"
+            " slm.LevelHistory.of or slm.read_log."
+        )
+    known = _KNOWN.setdefault(history, {})
+    for name in names:
+        if name in known and known[name].source is _source(history, name):
+            return known[name]
+        if name in history.distributions or history.first_of(name):
+            known[name] = Series(history, name)
+            return known[name]
+    others = ", ".join(name for name in history.levels if history.first_of(name))
+    if not others:
+        raise InputError("There are no levels: the history is empty or all blank.")
+    raise InputError(f"There is no {names[0]}, only {others:.60}; log or choose that level.")
+
+
+def energy_series(history: LevelHistory, column: str | None = None) -> Series:
+    """Return the rows to average or sum: LAeq, or else a detector's readings."""
+    if column or getattr(history, "distributions", None):
+        return series(history, column or "LAeq")
+    return series(history, "LAeq", *SAMPLED)
+
+
+def varying_series(history: LevelHistory, column: str | None = None) -> Series:
+    """Return the levels to take statistics of: a detector's readings, or else LAeq."""
+    return series(history, column) if column else series(history, *SAMPLED, "LAeq")
+
+
+def level_unit(name: str) -> str:
+    """Return the unit of a column."""
+    if name.startswith("PNL"):
+        return "PNdB"
+    return f"dB({name[1]})" if name[:2] in ("LA", "LB", "LC", "LD") else "dB"
+
+
+def duration_text(seconds: float) -> str:
+    """Return a length of time in the unit that suits it."""
+    if seconds < 60:
+        return f"{seconds:.3g} s"
+    return f"{seconds / 60:.3g} min" if seconds < HOUR_S else f"{round(seconds / HOUR_S, 1):g} h"
+
+
+def percent_text(percent: float) -> str:
+    """Return a share as text, without rounding a part up to the whole."""
+    return f"{min(percent, 99.9):.3g} %" if percent >= 0.1 else "under 0.1 %"
+
+
+def _source(history: LevelHistory, name: str) -> object:
+    return history.distributions.get(name, history.levels.get(name))

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from slm.errors import InputError
+from slm.ratings.community.scales import check_level
 from slm.ratings.rating import Rating
 
 METHOD = "EPA 550/9-79-103, Table 4 and p. 4-9"
@@ -60,7 +61,9 @@ def impulse_corrections(
     """
     check_positive(rate_hz=rate_hz, blasts=blasts)
     check_positive(zero_too=True, peak_index=peak_index, sigma_db=sigma_db)
-    repetitive = None if rate_hz is None else rate_hz <= HIGHEST_RATE_HZ
+    for level_db in (crest_db, octave_crest_db, helicopter_db, pnl_excess_db):
+        check_level("A difference of levels", level_db or 0)
+    repetitive = None if rate_hz is None else round(rate_hz, 1) <= HIGHEST_RATE_HZ
     rows = [
         _row("EPA 1979", RECOMMENDED_DB, "LAeq", "repetitive, to 20 Hz; no helicopter", repetitive),
         _row("ISO R 1996", 5, "LAeq", "any noise judged impulsive"),
@@ -97,6 +100,12 @@ def impulse_corrections(
 def helicopter_correction_db(kurtosis: float) -> float:
     """Return the NPL/ISO correction [U] for half a second with this mean(p⁴)/mean(p²)²."""
     return min(5.5, max(0.0, 0.8 * (10 * math.log10(max(kurtosis - 1, 1.0)) - 3)))
+
+
+def blade_slap(crest_db: float) -> str:
+    """Return how impulsive NPL's listeners found helicopters of this crest level (p. 3-39)."""
+    limits = {"not impulsive": 5, "slightly impulsive": 10, "moderately impulsive": 15}
+    return next((word for word, below in limits.items() if crest_db < below), "very impulsive")
 
 
 def too_fast(rate_hz: float | None) -> str:

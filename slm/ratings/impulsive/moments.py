@@ -1,27 +1,16 @@
 """Fourth moments of the pressure: kurtosis by the minute, and by the half second."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from slm.dsp.jit import kernel
 from slm.levels import Floats, to_power
 from slm.ratings.impulsive.corrections import helicopter_correction_db
-
-WINDOW_S = 60.0
+from slm.ratings.impulsive.waveform import WINDOW_S, Window
 
 _RECORD_S = 0.5
 # Below this mean square (-240 dB) there is only what the filters leave behind.
 _SILENT = 1e-24
 _COUNT, _SUM, _SQUARES, _CUBES, _FOURTHS, _A_SQUARES, _A_FOURTHS = range(7)
-
-
-class Window(NamedTuple):
-    """Up to a minute of sound, with its A-weighted mean square re full scale."""
-
-    duration_s: float
-    kurtosis: float
-    a_power: float
 
 
 class Moments:

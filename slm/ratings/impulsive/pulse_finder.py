@@ -10,9 +10,8 @@ from slm.levels import Floats, to_db
 from slm.ratings.impulsive.onsets import DEEPEST_RISE_DB
 from slm.ratings.impulsive.pulse_search import LONGEST_PULSE, find_pulses, median_outside
 from slm.ratings.impulsive.pulse_shape import FIELDS, measure_shapes
-from slm.ratings.impulsive.waveform import PULSE, Pulses
+from slm.ratings.impulsive.waveform import PULSE, WINDOW_S, Pulses
 
-WINDOW_S = 60
 HOLD_RANGE_S = (0.001, 1.0)
 
 # Windows overlap by more than the longest pulse and its surroundings.

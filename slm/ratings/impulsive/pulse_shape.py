@@ -89,11 +89,11 @@ def _whole_lobes(
         low += 1
     while high > top and abs(pressure[high]) < limit:
         high -= 1
-    while low > first and pressure[low - 1] * pressure[low] > 0:
+    while low > first and pressure[low - 1] * np.sign(pressure[low]) > limit / 10:
         low -= 1
-    while high < end - 1 and pressure[high + 1] * pressure[high] > 0:
+    while high < end - 1 and pressure[high + 1] * np.sign(pressure[high]) > limit / 10:
         high += 1
-    return low, high + 1
+    return max(first, low - 1), high + 1
 
 
 @step

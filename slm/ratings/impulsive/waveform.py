@@ -1,10 +1,10 @@
 """What is kept of a waveform for the ratings of impulses. None of it grows with the pulses."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from slm.ratings.impulsive.moments import Moments
 from slm.ratings.impulsive.shortlist import Shortlist
 
 PULSE = np.dtype(
@@ -16,8 +16,17 @@ PULSE = np.dtype(
     ]
 )
 METRICS = "LAeq LCeq LZeq LApeak LCpeak LZpeak LASmax LZSmax LAImax LAIeq LAFT5eq"
+WINDOW_S = 60
 
 _MOST_SAMPLED = 20_000
+
+
+class Window(NamedTuple):
+    """Up to a minute of sound, with its A-weighted mean square re full scale."""
+
+    duration_s: float
+    kurtosis: float
+    a_power: float
 
 
 class Pulses(Shortlist):
@@ -63,6 +72,8 @@ class Waveform:
         The METRICS, in `unit`.
     octave_peak_db : float
         The peak level in the 250 Hz octave.
+    helicopter_db : float or None
+        The NPL/ISO correction.
     """
 
     sample_rate: int
@@ -72,9 +83,10 @@ class Waveform:
     levels: dict[str, float]
     octave_peak_db: float
     pulses: Pulses
-    moments: Moments
+    windows: list[Window]
+    helicopter_db: float | None
 
     @property
     def silent(self) -> bool:
         """There is no sound at all."""
-        return not self.moments.windows
+        return not self.windows

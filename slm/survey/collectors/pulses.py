@@ -66,7 +66,8 @@ class PulseCollector:
             levels=result.levels,
             octave_peak_db=float(to_db(self._octave_peak**2)) + self._setup.calibration.offset_db,
             pulses=self._finder.pulses,
-            moments=self._moments,
+            windows=self._moments.windows,
+            helicopter_db=self._moments.helicopter_db,
         )
 
     def _start(self) -> None:

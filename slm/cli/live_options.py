@@ -1,6 +1,5 @@
 """The options that only `slm live` has."""
 
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from slm.cli.device_options import INPUT
-from slm.cli.options import OUTPUT, WHAT, parse_duration
+from slm.cli.options import OUTPUT, WHAT, parse_duration, split_limit
 from slm.errors import UsageError
 
 if TYPE_CHECKING:
@@ -19,9 +18,6 @@ if TYPE_CHECKING:
 DISPLAY, LIMITS = "Display", "Limits and dose"
 MOST_LIMITS, MOST_WINDOWS = 12, 4
 
-_LIMIT = re.compile(
-    r"([\w.]+) *(?:, *([\w. ]+?) *)?> *(-?\d{1,3}(?:[.,]\d{1,3})?) *(?:db[ac]?)?", re.I | re.A
-)
 # No sample is this far above full scale, so such a limit can only be meant in dB SPL.
 _BEYOND_FULL_SCALE_DB = 20
 
@@ -140,14 +136,8 @@ def parse_limit(text: str, amber_db: float) -> "Limit":
     from slm.live.limits import Limit
     from slm.meter.metrics import parse_metrics
 
-    if len(text) > 80 or not (match := _LIMIT.fullmatch(text.strip())):
-        raise UsageError(
-            f'--limit {text[:80]!r} is not a limit. Write "LAeq,15min>100" or "LCpeak>135", with'
-            " the quotes: without them a shell takes > for a file to write."
-        )
-    name, window, level = match.groups()
-    window_s = None if window is None else parse_duration(window, "The window of --limit")
-    return Limit(parse_metrics([name])[0], window_s, float(level.replace(",", ".")), amber_db)
+    name, window_s, level_db = split_limit(text)
+    return Limit(parse_metrics([name])[0], window_s, level_db, amber_db)
 
 
 def watchlist(

@@ -77,7 +77,7 @@ class Timekeeper:
         if not self._held:
             return
         if self.origin is None:
-            self.origin = min(self._least_lags)
+            self.origin = self._last_arrival = min(self._least_lags)
         held, excess_s = self._held, self._excess_s
         first, last = held[0], held[-1]
         self._held, self._least_lags = [], []

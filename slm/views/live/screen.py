@@ -44,7 +44,7 @@ class Screen:
         return [_fitted(line, width) for line in [*middle, *bottom][:height]]
 
     def _charts(self, now: Snapshot, width: int, rows: int) -> list[Line]:
-        room = (width - _AXIS) // 2
+        room = max((width - _AXIS) // 2, 1)
         # Where there are more bands than characters, each shows the highest of several.
         group = math.ceil(len(now.bands_db) / room) or 1
         levels = [max(now.bands_db[n : n + group]) for n in range(0, len(now.bands_db), group)]
@@ -108,8 +108,8 @@ def _reading(now: Snapshot, width: int) -> list[Line]:
 def _windows(now: Snapshot, width: int) -> list[Line]:
     if not now.windows:
         return []
-    each = min(18, (width - 8) // len(now.windows))
-    names = [f"{w['name']} {window_note(w).removesuffix(' full')}".strip() for w in now.windows]
+    each = min(20, max(width - 8, 0) // len(now.windows))
+    names = [", ".join(filter(None, (w["name"], window_note(w)))) for w in now.windows]
     lines: list[Line] = [[], [("Rolling " + "".join(f"{name:>{each}}" for name in names), "dim")]]
     for metric in ("LAeq", "LCeq"):
         levels = "".join(f"{decibels(window[metric]):>{each}}" for window in now.windows)

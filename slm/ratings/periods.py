@@ -20,6 +20,8 @@ UNDATED = date(1900, 1, 1)
 NO_CLOCK = datetime.combine(UNDATED, datetime.min.time())
 """Stands in for an unknown start, where hours and days may be counted from the first row."""
 
+NO_START = "The clock time is not known; give the start with --start."
+
 Numbers = Sequence[float] | None
 
 # Offsets are sums of floats, so a row may reach a hair past the boundary that it ends on.
@@ -105,6 +107,8 @@ class Timetable:
         The span, in elapsed seconds.
     day_start_h : float
         The hour at which one day gives way to the next. A day is named by the date of its start.
+    open_ended : bool
+        The span stops just short of `last_s`, as rows do, so midnight brings in no further day.
 
     Attributes
     ----------
@@ -123,9 +127,10 @@ class Timetable:
         scheme: Scheme = WHOLE_DAY,
         *,
         day_start_h: float = 0.0,
+        open_ended: bool = False,
     ) -> None:
         if origin is None:
-            raise InputError("The clock time is not known; give the start with --start.")
+            raise InputError(NO_START)
         if not 0 <= last_s - first_s <= LONGEST_SPAN_YEARS * 366 * DAY_S:
             raise InputError(f"The times span over {LONGEST_SPAN_YEARS} years; check the dates.")
         if not 0 <= day_start_h < 24:
@@ -136,8 +141,9 @@ class Timetable:
         marks_s = HOUR_S * np.unique([*scheme.starts_h, day_start_h])
         edges, clock = _segments(origin, first_s - 2 * DAY_S, last_s + 2 * DAY_S, marks_s)
         day = ((clock - HOUR_S * day_start_h) // DAY_S).astype(np.int64)
-        ends = np.searchsorted(edges, [first_s + _SLACK_S, last_s + _SLACK_S]) - 1
-        touched = day[ends[0] : ends[1] + 1]
+        reach_s = last_s - _SLACK_S if open_ended else last_s + _SLACK_S
+        ends = np.searchsorted(edges, [first_s + _SLACK_S, reach_s]) - 1
+        touched = day[ends[0] : ends.max() + 1]
         kept = np.flatnonzero((day >= touched.min()) & (day <= touched.max()))
         within = slice(kept[0], kept[-1] + 1)
         first_day, last_day = int(day[within].min()), int(day[within].max())

@@ -58,7 +58,10 @@ class EventTally:
         self._events, observed_s = events, events.observed_s
         times_s = np.append(events.offset_s, [] if observed_s is None else observed_s)
         span_s = (float(times_s.min()), float(times_s.max())) if times_s.size else (0.0, 0.0)
-        table = Timetable(events.origin, *span_s, scheme, day_start_h=split_days_h)
+        runs_on = bool(np.all(events.offset_s < span_s[1] - 0.001))
+        table = Timetable(
+            events.origin, *span_s, scheme, day_start_h=split_days_h, open_ended=runs_on
+        )
         if observed_s is None or not observed_s.size:
             tally = _complete_list(events, table, days)
         elif days is None and (sampled or not _are_clips(events, observed_s)):

@@ -1,6 +1,5 @@
 """Picks the column of a history that a rating needs, and keeps what ratings share of it."""
 
-from datetime import datetime
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -81,8 +80,8 @@ class Series:
 
     def timetable(self, scheme: Scheme, split_days_h: float = 0.0) -> Timetable:
         """Return the days and periods. Without a clock, they are counted from the first row."""
-        origin: datetime = self.origin or NO_CLOCK
-        return Timetable(origin, *self.span_s, scheme, day_start_h=split_days_h)
+        origin = self.origin or NO_CLOCK
+        return Timetable(origin, *self.span_s, scheme, day_start_h=split_days_h, open_ended=True)
 
     def seconds_in(self, table: Timetable) -> Floats:
         """Return the time measured in each segment."""

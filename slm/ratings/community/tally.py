@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from slm.errors import InputError
 from slm.levels import Floats
 from slm.ratings.community.series import (
     FULL_COVERAGE_PERCENT,
     Series,
     percent_text,
 )
-from slm.ratings.periods import HOUR_S, UNDATED, Scheme, Timetable
+from slm.ratings.periods import HOUR_S, NO_START, UNDATED, Scheme, Timetable
 from slm.ratings.rating import Rating
 from slm.ratings.spectral.common import SILENT, finite
 
@@ -44,7 +45,9 @@ class Tally:
     @classmethod
     def of_levels(cls, levels: Series, scheme: Scheme, split_days_h: float) -> "Tally":
         """Tally a history. Each period has its nominal length, also when the clocks change."""
-        table = Timetable(levels.origin, *levels.span_s, scheme, day_start_h=split_days_h)
+        if levels.origin is None:
+            raise InputError(NO_START)
+        table = levels.timetable(scheme, split_days_h)
         measured_s = table.by_day(levels.seconds_in(table))
         scale = ratio(scheme.lengths_s, with_total(measured_s))
         return cls(table, scale, measured_s, warnings=levels.warnings)

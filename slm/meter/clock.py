@@ -1,10 +1,13 @@
 """Time zones, and clock time from a start and an offset."""
 
 import re
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 from slm.errors import UsageError, suggest
+
+UNDATED = date(1900, 1, 1)
+"""The date given to clock times that come without one."""
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?|Z", re.ASCII | re.I)
 _SECONDS = {"ms": 0.001, "s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}

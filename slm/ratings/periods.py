@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from slm.errors import InputError, UsageError
 from slm.levels import Floats, Integers, to_power
-from slm.meter.clock import time_after
+from slm.meter.clock import UNDATED, time_after
 
 HOUR_S = 3600
 DAY_S = 86_400
 LONGEST_SPAN_YEARS = 100
-
-UNDATED = date(1900, 1, 1)
-"""The date given to clock times that come without one."""
 
 NO_CLOCK = datetime.combine(UNDATED, datetime.min.time())
 """Stands in for an unknown start, where hours and days may be counted from the first row."""

@@ -130,7 +130,7 @@ class LevelHistory:
     def first_of(self, *names: str) -> str | None:
         """Return the first of some symbols whose column is there and not all blank."""
         present = (name for name in names if name in self.levels)
-        return next((name for name in present if not np.isnan(self.levels[name]).all()), None)
+        return next((name for name in present if _has_values(self.levels[name])), None)
 
     def readings(self, name: str) -> Readings:
         """Return one column without its blanks."""
@@ -138,6 +138,10 @@ class LevelHistory:
         check_levels(name, readings.levels_db)
         blank = np.isnan(readings.levels_db)
         return readings.where(~blank) if blank.any() else readings
+
+
+def _has_values(column: Floats) -> bool:
+    return not (np.isnan(column[:1]).all() and np.isnan(column).all())
 
 
 def _end_to_end(duration_s: Floats) -> Floats:

@@ -168,27 +168,25 @@ class Timetable:
 
         Rows are in order of time. One that crosses a boundary is split there.
         """
-        firsts = self.first_rows(offset_s)
-        counts = np.diff(firsts)
-        room_s = np.repeat(self.edges_s[1:] + _SLACK_S, counts)
-        room_s -= offset_s
-        crossing = np.flatnonzero(duration_s > room_s)
-        parts = duration_s.copy()
-        parts[crossing] = room_s[crossing] - _SLACK_S
-        if values is not None:
-            parts *= values
-        totals = np.zeros(self.day.size)
-        totals[counts > 0] = np.add.reduceat(parts, firsts[:-1][counts > 0])
+        amounts = duration_s if values is None else values * duration_s
+        return self.share_out(offset_s, duration_s, amounts)
 
-        ends_s = offset_s[crossing] + duration_s[crossing]
-        begun_in, ends_in = self.locate(offset_s[crossing]), self.locate(ends_s - 2 * _SLACK_S)
-        spills = ends_in - begun_in
-        row = np.repeat(np.arange(crossing.size), spills)
-        segment = ends_in[row] - (np.cumsum(spills)[row] - 1 - np.arange(row.size))
-        rest = np.minimum(ends_s[row], self.edges_s[segment + 1]) - self.edges_s[segment]
-        if values is not None:
-            rest *= values[crossing][row]
-        return totals + np.bincount(segment, rest, totals.size)
+    def share_out(self, offset_s: Floats, duration_s: Floats, amounts: Floats) -> Floats:
+        """Return the sum in each segment of amounts that are each spread evenly over a row."""
+        firsts = self.first_rows(offset_s)
+        filled = np.diff(firsts) > 0
+        totals = np.zeros(self.day.size)
+        totals[filled] = np.add.reduceat(amounts, firsts[:-1][filled])
+
+        # Only the last rows of a segment can reach past its end, so the rest need no look.
+        near = np.searchsorted(offset_s, self.edges_s[1:] - duration_s.max(initial=0))
+        begun_in, rows = _ranges(near.clip(firsts[:-1], firsts[1:]), firsts[1:])
+        ends_s = offset_s[rows] + duration_s[rows]
+        spill, segment = _ranges(begun_in + 1, self.locate(ends_s - 2 * _SLACK_S) + 1)
+        seconds = np.minimum(ends_s[spill], self.edges_s[segment + 1]) - self.edges_s[segment]
+        moved = seconds * amounts[rows[spill]] / duration_s[rows[spill]]
+        totals -= np.bincount(begun_in[spill], moved, totals.size)
+        return totals + np.bincount(segment, moved, totals.size)
 
     def by_day(self, per_segment: Floats) -> Floats:
         """Add up values of the segments into a table of shape (days, periods)."""
@@ -215,6 +213,13 @@ class Timetable:
 
     def _spanned_s(self) -> Floats:
         return self.by_day(np.diff(np.clip(self.edges_s, *self.span_s))).sum(axis=0)
+
+
+def _ranges(firsts: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """Return the members of many ranges, after the number of the range that each is in."""
+    counts = (stops - firsts).clip(0)
+    which = np.repeat(np.arange(counts.size), counts)
+    return which, np.arange(which.size) + (firsts + counts - np.cumsum(counts))[which]
 
 
 def _segments(

@@ -43,7 +43,7 @@ def steady_limit_db(rule: DoseRule, over_s: float = WORKING_DAY_S) -> float:
 
 def _highest(history: LevelHistory, *names: str) -> tuple[str | None, float | None]:
     name = history.first_of(*names)
-    return name, None if name is None else finite(history.readings(name).levels_db.max())
+    return name, None if name is None else finite(series(history, name).highest_db)
 
 
 def us_criteria(history: LevelHistory, meter: Dosimeter, rule: str) -> tuple[list[Row], list[str]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from slm.levels import Floats, to_db
+from slm.levels import Floats, to_db, to_power
 from slm.ratings.community.scales import check_range, classified, detailed, judged, settled
 from slm.ratings.community.series import Series, duration_text, energy_series, level_unit
 from slm.ratings.community.tally import ratio
@@ -86,17 +86,17 @@ def senel(
     if threshold_db is None and limit_db is not None:
         threshold_db = limit_db - _THRESHOLD_UNDER_LIMIT_DB
     levels = energy_series(history)
-    _, duration_s, levels_db = levels.readings
-    top = int(levels_db.argmax())
-    highest_db, kept = float(levels_db[top]), slice(None)
+    levels_db = levels.readings.levels_db
+    top = int(np.argmax(levels_db == levels.highest_db))
+    highest_db, kept = levels.highest_db, slice(None)
     if down_db is not None:
         near = np.flatnonzero(levels_db >= settled(highest_db - down_db))
         kept = slice(near[0], near[-1] + 1)
-    exposure = np.sum((power_above(levels, threshold_db) * duration_s)[kept])
+    exposure = exposures_above(levels, threshold_db)[kept].sum()
     rating = detailed(
         rated(levels, to_db(exposure), f"{HANDBOOK}, p. 104", threshold_db),
         max_db=finite(highest_db),
-        effective_duration_s=float(exposure / levels.power[top]) if exposure else None,
+        effective_duration_s=float(exposure / to_power(highest_db)) if exposure else None,
     ).warned(*levels.gap_warnings("sound in the rest is not counted"))
     if max(levels_db[: top + 1].min(), levels_db[top:].min()) > highest_db - _LEAST_RANGE_DB:
         rating = rating.warned(
@@ -139,8 +139,8 @@ def day_rows(levels: Series, table: Timetable, values: Any) -> dict[str, Any]:
     }
 
 
-def power_above(levels: Series, threshold_db: float | None) -> Floats:
-    """Return the mean square of each row, or 0 where the level is not above a threshold."""
+def exposures_above(levels: Series, threshold_db: float | None) -> Floats:
+    """Return the exposure of each row, or 0 where the level is not above a threshold."""
     if threshold_db is None or levels.name == above_name(threshold_db):
-        return levels.power
-    return np.where(levels.readings.levels_db > threshold_db, levels.power, 0.0)
+        return levels.exposures
+    return np.where(levels.readings.levels_db > threshold_db, levels.exposures, 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from slm.levels import Floats, energy_sum, to_db, to_power
 from slm.meter.clock import stamp, time_after
 from slm.ratings.community.counting import NO_EVENTS
-from slm.ratings.community.equivalent import above_name, power_above, rated
+from slm.ratings.community.equivalent import above_name, exposures_above, rated
 from slm.ratings.community.scales import check_range, detailed
 from slm.ratings.community.series import Series, duration_text, energy_series
 from slm.ratings.community.tally import ratio
@@ -68,23 +68,21 @@ def hnl(source: LevelHistory | EventList, *, threshold_db: float | None = None) 
     levels = energy_series(source)
     if threshold_db is not None and (exact := source.first_of(above_name(threshold_db))):
         levels = energy_series(source, exact)
-    power = power_above(levels, threshold_db)
+    exposures = exposures_above(levels, threshold_db)
     if levels.length_s <= HOUR_S + 1:
-        exposure = np.sum(power * levels.readings.duration_s)
-        rating = rated(levels, to_db(exposure / levels.measured_s), method, threshold_db)
+        rating = rated(levels, to_db(exposures.sum() / levels.measured_s), method, threshold_db)
         if levels.measured_s < HOUR_S - 1:
             return rating.warned(f"{duration_text(levels.measured_s)} stands for the whole hour.")
         return rating
-    hours = clock_hours(levels, None if threshold_db is None else power)
+    hours = clock_hours(levels, exposures)
     rating = _by_hour(rated(levels, hours.loudest()[1], method, threshold_db), hours)
     return rating.warned(*levels.gap_warnings("each hour's level is for the part measured"))
 
 
-def clock_hours(levels: Series, power: Floats | None = None) -> Hours:
-    """Return the exposure of each hour, or the integral of another power."""
+def clock_hours(levels: Series, exposures: Floats | None = None) -> Hours:
+    """Return the exposure of each hour, from that of each row."""
     table = levels.timetable(HOURS)
-    exposure = levels.exposure_in(table) if power is None else levels.integral_in(table, power)
-    return Hours(table, exposure, levels.seconds_in(table))
+    return Hours(table, levels.exposure_in(table, exposures), levels.seconds_in(table))
 
 
 def _hnl_of_events(events: EventList, method: str) -> Rating:

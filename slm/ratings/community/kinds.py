@@ -57,7 +57,7 @@ def noise_type(
     check_range("The gap, in seconds,", gap_s, 0, 60)
     check_range("The threshold, in dB,", threshold_db, -200, 200)
     series = energy_series(history)
-    step_s, highest_db = series.step_s or 0.0, float(series.readings.levels_db.max())
+    step_s, highest_db = series.step_s or 0.0, series.highest_db
     if step_s > 1.06 * LONGEST_STEP_S:
         raise InputError(
             f"The noise type needs a level every 10 ms, not every {duration_text(step_s)}; rate"

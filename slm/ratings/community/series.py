@@ -1,6 +1,7 @@
 """Picks the column of a history that a rating needs, and keeps what ratings share of it."""
 
 from functools import cached_property
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from slm.errors import InputError
 from slm.levels import Floats, to_power
 from slm.ratings.community.distribution import Distribution
-from slm.ratings.history import LevelHistory, Readings
+from slm.ratings.history import LevelHistory
 from slm.ratings.periods import HOUR_S, NO_CLOCK, Scheme, Timetable
 
 SAMPLED = ("LAF", "LAS", "LA")
@@ -44,8 +45,7 @@ class Series:
                 f"Rows overlap: they add up to {duration_text(self.measured_s)} in a span of"
                 f" {duration_text(self.length_s)}, so exposures and doses read high.",
             )
-        self._times: dict[tuple, Floats] = {}
-        self._energies: dict[tuple, Floats] = {}
+        self._days: dict[tuple, list[Distribution | None]] = {}
 
     @property
     def length_s(self) -> float:
@@ -58,14 +58,21 @@ class Series:
         return min(100.0, 100 * self.measured_s / self.length_s)
 
     @cached_property
-    def power(self) -> Floats:
-        """The mean square of each reading."""
-        return to_power(self.readings.levels_db)
+    def exposures(self) -> Floats:
+        """The mean square of each reading times its seconds."""
+        exposures = to_power(self.readings.levels_db)
+        exposures *= self.readings.duration_s
+        return exposures
 
     @cached_property
     def exposure(self) -> float:
-        """The sum of mean square times seconds."""
-        return float(np.sum(self.power * self.readings.duration_s))
+        """Their sum."""
+        return float(self.exposures.sum())
+
+    @cached_property
+    def highest_db(self) -> float:
+        """The highest level."""
+        return float(self.readings.levels_db.max())
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -85,29 +92,23 @@ class Series:
 
     def seconds_in(self, table: Timetable) -> Floats:
         """Return the time measured in each segment."""
-        key = tuple(table.edges_s)
-        if key not in self._times:
-            self._times[key] = table.integrate(self._rows.offset_s, self._rows.duration_s)
-        return self._times[key]
+        return table.integrate(self._rows.offset_s, self._rows.duration_s)
 
-    def exposure_in(self, table: Timetable) -> Floats:
-        """Return the exposure in each segment."""
-        key = tuple(table.edges_s)
-        if key not in self._energies:
-            self._energies[key] = self.integral_in(table, self.power)
-        return self._energies[key]
+    def exposure_in(self, table: Timetable, exposures: Floats | None = None) -> Floats:
+        """Return the exposure in each segment, from that of each reading."""
+        amounts = self.exposures if exposures is None else exposures
+        return table.share_out(self.readings.offset_s, self.readings.duration_s, amounts)
 
-    def integral_in(self, table: Timetable, values: Floats) -> Floats:
-        """Return the sum of a value for each reading, times its seconds, in each segment."""
-        return table.integrate(self.readings.offset_s, self.readings.duration_s, values)
-
-    def by_day(self, table: Timetable) -> list[Readings]:
-        """Return the readings that start on each day."""
+    def daily_distributions(self, table: Timetable) -> list[Distribution | None]:
+        """Return the distribution of the readings that start on each day, if there are any."""
         opening = np.searchsorted(table.day, np.arange(len(table.dates) + 1))
-        firsts = table.first_rows(self.readings.offset_s)[opening]
-        return [
-            self.readings.where(slice(*firsts[day : day + 2])) for day in range(len(firsts) - 1)
-        ]
+        firsts = tuple(table.first_rows(self.readings.offset_s)[opening].tolist())
+        if firsts not in self._days:
+            self._days[firsts] = [
+                Distribution.of(self.readings.where(slice(first, stop))) if first < stop else None
+                for first, stop in pairwise(firsts)
+            ]
+        return self._days[firsts]
 
     def averaging_warnings(self) -> list[str]:
         """Return a warning if the readings are averages, for a rating that wants a detector's."""

@@ -194,9 +194,9 @@ def _of_spread(
     """Rate the whole series and each day, and say what kind of level was used."""
     rating = rated(levels, formula(levels.distribution), method)
     table = levels.timetable(WHOLE_DAY, split_days_h)
-    days = levels.by_day(table) if len(table.dates) > 1 else []
+    days = levels.daily_distributions(table) if len(table.dates) > 1 else []
     with np.errstate(invalid="ignore"):
-        values = [formula(Distribution.of(day)) if day.offset_s.size else np.nan for day in days]
+        values = [formula(day) if day else np.nan for day in days]
     step_s = levels.step_s
     details = {"level": levels.name} | ({} if step_s is None else {"step_s": finite(step_s)})
     rating = detailed(rating, **details, **day_rows(levels, table, values))

@@ -165,12 +165,15 @@ def protected_level(twa_db: float, nrr_db: float, *, weighting: str = "A") -> Ra
 
 
 def _worst_day(levels: Series, rule: DoseRule, split_days_h: float) -> tuple[Dosimeter, Row]:
-    rates = rule.percent_per_second(levels.readings.levels_db)
+    if rule.metric == "LAeq":
+        counted, parts = levels.readings, levels.exposures * rule.percent_per_second(0)
+    else:
+        counted = levels.readings.where(levels.readings.levels_db >= rule.threshold_db)
+        parts = rule.percent_per_second(counted.levels_db) * counted.duration_s
     if levels.length_s <= DAY_S + 1:
-        total = float(np.sum(rates * levels.readings.duration_s))
-        return Dosimeter(rule, total, levels.measured_s), {}
+        return Dosimeter(rule, float(parts.sum()), levels.measured_s), {}
     table = levels.timetable(WHOLE_DAY, split_days_h)
-    doses = table.by_day(levels.integral_in(table, rates))[:, 0]
+    doses = table.by_day(table.share_out(counted.offset_s, counted.duration_s, parts))[:, 0]
     measured_s = table.by_day(levels.seconds_in(table))[:, 0]
     worst = int(np.argmax(np.where(measured_s > 0, doses, -1)))
     details: Row = {"worst_day": table.day_name(worst)}

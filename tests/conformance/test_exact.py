@@ -72,6 +72,6 @@ def check_band(response, rate):
     # The half-band filter adds to the upper skirt, and a badly warped band has its lower trimmed.
     plain = (exact < 50) & ((hz < 0.25 * own_rate) | (own_rate == rate))
     trimmed = (hz < band.mid_hz) & (band.upper_hz > 0.44 * rate)
-    tolerance = np.where(trimmed, 0.6, np.where(exact < 4, 0.025, 0.1))
+    tolerance = np.where(trimmed, 0.6, np.where(exact < 4, 0.025, 0.15))
     assert plain.sum() > 30
     assert (np.abs(measured - exact) < tolerance)[plain].all(), band

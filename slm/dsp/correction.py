@@ -6,12 +6,15 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slm.levels import Floats
+from slm.bands import AUDIO_RANGE_HZ
+from slm.levels import Floats, to_db
 
 DEFAULT_MAX_BOOST_DB = 12.0
 
-# Long enough to follow a response that bends within a few hertz at 20 Hz.
-_FILTER_LENGTH_S = 0.5
+# Live input pays for the length at every block, so the shortest filter that is this good is used.
+_CLOSE_ENOUGH_DB = 0.04
+_SHORTEST_TAPS = 2**10
+_LONGEST_FILTER_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,14 +38,28 @@ class Response:
 @lru_cache(maxsize=16)
 def design_correction(response: Response, sample_rate: int) -> Floats:
     """Return the impulse response of the correction, made minimum-phase by its cepstrum."""
-    length = 2 ** int(np.ceil(np.log2(_FILTER_LENGTH_S * sample_rate)))
-    size = 4 * length
+    longest = 2 ** int(np.ceil(np.log2(_LONGEST_FILTER_S * sample_rate)))
+    size = 4 * longest
     log_gain = response.correction_db(np.fft.rfftfreq(size, 1 / sample_rate)) * np.log(10) / 20
     cepstrum = np.fft.irfft(log_gain)[: size // 2 + 1]
     cepstrum[1:-1] *= 2
-    taps = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))[:length]
-    taps[length // 2 :] *= np.hanning(length)[length // 2 :]
-    return taps
+    whole = np.fft.irfft(np.exp(np.fft.rfft(cepstrum, size)))
+    length = _SHORTEST_TAPS
+    while True:
+        taps = whole[:length].copy()
+        taps[length // 2 :] *= np.hanning(length)[length // 2 :]
+        if length >= longest or correction_error_db(response, taps, sample_rate) < _CLOSE_ENOUGH_DB:
+            return taps
+        length *= 2
+
+
+def correction_error_db(response: Response, taps: Floats, sample_rate: int) -> float:
+    """Return how far a filter strays from the correction in the audio range."""
+    size = max(4 * taps.size, sample_rate)
+    frequencies_hz = np.fft.rfftfreq(size, 1 / sample_rate)
+    errors = to_db(np.abs(np.fft.rfft(taps, size)) ** 2) - response.correction_db(frequencies_hz)
+    audible = (frequencies_hz >= AUDIO_RANGE_HZ[0]) & (frequencies_hz <= AUDIO_RANGE_HZ[1])
+    return float(np.abs(errors[audible]).max())
 
 
 class Corrector:

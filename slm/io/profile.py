@@ -1,16 +1,20 @@
 """Calibration profiles: versioned TOML, with a table for each channel."""
 
 import json
+import os
 from datetime import datetime
 from itertools import pairwise
 from os import PathLike
+from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
 from slm.dsp.correction import DEFAULT_MAX_BOOST_DB, Response
-from slm.errors import InputError
+from slm.errors import InputError, OutputError
+from slm.io.output import writing
 from slm.io.settings_file import read_settings
+from slm.io.text import printable
 from slm.meter.calibration import FULL_SCALE_RANGE_DB, Calibration
 
 PROFILE_VERSION = 1
@@ -24,6 +28,20 @@ class _Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
+class DriftCheck(_Table):
+    """A later check of a calibration. With a positive drift, the chain had come to read high."""
+
+    time: datetime
+    drift_db: Number
+    limit_db: Number
+    source: str | None = None
+
+    @property
+    def passed(self) -> bool:
+        """The drift is within the limit."""
+        return abs(self.drift_db) <= self.limit_db
+
+
 class ChannelProfile(_Table):
     """The calibration of one channel, and how it was found."""
 
@@ -33,11 +51,11 @@ class ChannelProfile(_Table):
     created: datetime | None = None
     level_db: Number | None = None
     frequency_hz: Number | None = None
-    drift_db: Number | None = None
-    checked: datetime | None = None
     noise_floor_db: Annotated[Number, Field(ge=-30, le=120)] | None = None
     max_boost_db: Annotated[Number, Field(ge=0, le=MOST_BOOST_DB)] | None = None
+    response_source: str | None = None
     response: list[tuple[Number, Number]] | None = None
+    checks: list[DriftCheck] = Field(default_factory=list)
 
     @field_validator("response")
     @classmethod
@@ -67,14 +85,17 @@ class Profile(_Table):
     channel: Annotated[dict[Annotated[int, Field(ge=1)], ChannelProfile], Field(min_length=1)]
     _name: str = PrivateAttr("the profile")
 
-    @field_validator("format_version")
+    @model_validator(mode="before")
     @classmethod
-    def _check_version(cls, version: int) -> int:
-        if version != PROFILE_VERSION:
+    def _check_version(cls, content: Any) -> Any:
+        # First of all, since another version's keys would be reported as mistakes.
+        version = content.get("format_version") if isinstance(content, dict) else None
+        if isinstance(version, int) and version != PROFILE_VERSION:
             raise ValueError(
-                f"this slm reads version {PROFILE_VERSION}; a later one needs an update"
+                f"format_version = {version}: this slm reads version {PROFILE_VERSION}. Update slm,"
+                " or calibrate again"
             )
-        return version
+        return content
 
     def of_channel(self, channel: int) -> ChannelProfile:
         """Return one channel's table. Another channel's is never used in its place."""
@@ -100,8 +121,9 @@ class Profile(_Table):
             f"format_version = {self.format_version}",
         ]
         for number, table in sorted(self.channel.items()):
-            values = table.model_dump(exclude_none=True)
-            lines += ["", f"[channel.{number}]", *(f"{k} = {_toml(v)}" for k, v in values.items())]
+            lines += ["", f"[channel.{number}]", *_assignments(table)]
+            for check in table.checks:
+                lines += ["", f"[[channel.{number}.checks]]", *_assignments(check)]
         return "\n".join(lines) + "\n"
 
 
@@ -113,8 +135,37 @@ def read_profile(path: str | PathLike[str]) -> Profile:
 
 
 def load_calibration(path: str | PathLike[str], *, channel: int = 1) -> Calibration:
-    """Return one channel of a profile that `slm calibrate` wrote, for `Meter(calibration=...)`."""
+    r"""Return one channel of a profile that `slm calibrate` wrote, for `Meter(calibration=...)`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "mic.toml")
+    ...     _ = path.write_text("format_version = 1\nchannel.1.full_scale_db = 123.0")
+    ...     load_calibration(path).full_scale_db
+    123.0
+    """
     return read_profile(path).calibration(channel)
+
+
+def write_profile(profile: Profile, path: str | PathLike[str]) -> None:
+    """Write a profile. One that is there is replaced only once the new one is whole."""
+    target = Path(path).resolve()
+    draft = target.with_name(f"{target.name}.{os.getpid()}.part")
+    with writing(path):
+        if target.suffix.lower() == ".json" or (target.exists() and not target.is_file()):
+            raise OutputError(f"{path}: a profile is a TOML file. Give a name such as mic.toml.")
+        try:
+            draft.write_text(profile.to_toml(), encoding="utf-8")
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _assignments(table: _Table) -> list[str]:
+    values = table.model_dump(exclude_none=True, exclude={"checks"})
+    return [f"{key} = {_toml(value)}" for key, value in values.items()]
 
 
 def _toml(value: Any) -> str:
@@ -122,4 +173,4 @@ def _toml(value: Any) -> str:
         return value.isoformat(timespec="seconds")
     if isinstance(value, list):
         return "".join(["[  # hertz, dB\n", *(f"    {list(point)},\n" for point in value), "]"])
-    return json.dumps(value, ensure_ascii=False)
+    return json.dumps(printable(value) if isinstance(value, str) else value, ensure_ascii=False)

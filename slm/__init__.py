@@ -47,6 +47,7 @@ _HOMES = {
     "load_calibration": "io.profile",
     "measure": "survey.measure",
     "measure_survey": "survey.survey",
+    "rate": "survey.rate",
     "listen": "live.listen",
     "read_log": "survey.logs",
     "EventList": "ratings.events",

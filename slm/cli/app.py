@@ -60,7 +60,7 @@ def run(arguments: Sequence[str]) -> int:
     arguments = [argument for argument in arguments if argument != "--debug"]
     try:
         with console.notices(logging.DEBUG if debug else logging.INFO):
-            build(arguments[0] if arguments else None)(arguments, prog_name="slm")
+            build(arguments[0] if arguments else None)(arguments, prog_name="slm", obj=arguments)
     except SystemExit as ended:
         return int(ended.code or 0)
     except KeyboardInterrupt:

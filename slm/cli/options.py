@@ -17,6 +17,9 @@ CALIBRATION, WHAT, CLOCK, OUTPUT = "Calibration", "What to measure", "Clock", "O
 
 _NUMBER = r"(\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})"
 _FREQUENCY = rf"{_NUMBER} ?(k?)(?:hz)?"
+_LIMIT = re.compile(
+    r"([\w.-]+) *(?:, *([\w. ]+?) *)?> *(-?\d{1,3}(?:[.,]\d{1,3})?) *(?:db[ac]?)?", re.I | re.A
+)
 
 
 class Format(StrEnum):
@@ -151,6 +154,27 @@ def parse_band_range(text: str) -> tuple[float, float]:
     return parse_frequency(ends[0], "--band-range"), parse_frequency(ends[1], "--band-range")
 
 
+def split_limit(text: str) -> tuple[str, float | None, float]:
+    """Return the name, the window in seconds and the level in text such as LAeq,15min>100."""
+    if len(text) > 80 or not (match := _LIMIT.fullmatch(text.strip())):
+        raise UsageError(
+            f'--limit {text[:80]!r} is not a limit. Write "LAeq,15min>100" or "LCpeak>135", with'
+            " the quotes: without them a shell takes > for a file to write."
+        )
+    name, window, level = match.groups()
+    window_s = None if window is None else parse_duration(window, "The window of --limit")
+    return name, window_s, float(level.replace(",", "."))
+
+
+def parse_z_corner(text: str | None) -> float:
+    """Return the hertz that --z-corner stands for."""
+    from slm.dsp.weighting import DEFAULT_Z_CORNER_HZ
+
+    if text is None:
+        return DEFAULT_Z_CORNER_HZ
+    return 0.0 if text.lower() == "off" else parse_frequency(text, "--z-corner")
+
+
 def meter_settings(
     *,
     metrics: str | None = None,
@@ -161,17 +185,13 @@ def meter_settings(
     z_corner: str | None = None,
 ) -> "Settings":
     """Return the checked settings that these options stand for."""
-    from slm.dsp.weighting import DEFAULT_Z_CORNER_HZ
     from slm.meter.settings import Settings
 
-    corner_hz = DEFAULT_Z_CORNER_HZ
-    if z_corner is not None:
-        corner_hz = 0.0 if z_corner.lower() == "off" else parse_frequency(z_corner, "--z-corner")
     return Settings.of(
         metrics=metrics,
         bands=bands,
         band_metrics=band_metrics,
         band_range_hz=None if band_range is None else parse_band_range(band_range),
         interval_s=None if interval is None else parse_duration(interval, "--interval"),
-        z_corner_hz=corner_hz,
+        z_corner_hz=parse_z_corner(z_corner),
     )

@@ -10,6 +10,7 @@ import numpy as np
 from slm.levels import Floats
 from slm.meter.clock import stamp, time_after
 from slm.meter.metrics import ByMetric
+from slm.notebook import html_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,6 +75,10 @@ class Intervals:
 
     def __repr__(self) -> str:
         return f"<{len(self)} intervals>"
+
+    def _repr_html_(self) -> str:
+        rows = ([row.start or row.offset_s, *row.levels.values()] for row in self)
+        return html_table(f"{len(self)} intervals", ["Start", *self.levels], rows)
 
     @classmethod
     def join(cls, parts: Sequence["Intervals"]) -> "Intervals":

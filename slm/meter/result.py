@@ -9,6 +9,7 @@ import numpy as np
 from slm.levels import Floats
 from slm.meter.intervals import Intervals
 from slm.meter.metrics import ByMetric
+from slm.notebook import html_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +67,14 @@ class Result:
     levels: ByMetric[float]
     bands: ByMetric[Floats]
     intervals: Intervals = field(default_factory=Intervals)
+
+    def _repr_html_(self) -> str:
+        caption = f"{self.source or 'Array'}, channel {self.channel}, {self.duration_s:g} s"
+        page = html_table(caption, ["Metric", self.unit], self.levels.items(), self.warnings)
+        if self.bands:
+            rows = zip(*self.bands.values(), strict=True)
+            page += html_table(f"Bands, {self.unit}", list(self.bands), rows)
+        return page + (self.intervals._repr_html_() if len(self.intervals) else "")
 
     def as_interval(self) -> Intervals:
         """Return the overall levels as a table of one row."""

@@ -1,10 +1,12 @@
 """How a rating describes itself to the catalogue, which drives `slm rate`, reports and the docs."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Literal
 
+from slm.errors import UsageError, suggest
 from slm.ratings.rating import Rating
 
 
@@ -44,6 +46,38 @@ class Option:
     choices: tuple[str, ...] = ()
     metavar: str = ""
 
+    @property
+    def flag(self) -> str:
+        """The name on the command line."""
+        return f"--{self.name.replace('_', '-')}"
+
+    @property
+    def described(self) -> str:
+        """The help, with the choices and the default unless it names them itself."""
+        words = [self.help]
+        if not all(choice in self.help for choice in self.choices):
+            words.append(f"One of: {', '.join(self.choices)}.")
+        if self.default not in (None, False, "") and "efault" not in self.help:
+            shown = f"{self.default:g}" if isinstance(self.default, float) else self.default
+            words.append(f"Default: {shown}{' s' * (self.kind == 'duration')}.")
+        return " ".join(words)
+
+    def checked(self, value: Any) -> Any:
+        """Return the value, a choice in its own letter case, or the default for None."""
+        if value is None:
+            return self.default
+        if self.kind in ("number", "duration") and not math.isfinite(value):
+            raise UsageError(f"{self.flag} cannot be {value}; give a finite number.")
+        if not self.choices:
+            return value
+        by_folded = {choice.casefold(): choice for choice in self.choices}
+        if (typed := str(value).casefold()) not in by_folded:
+            raise UsageError(
+                f"{self.flag} cannot be {str(value)[:40]!r}.{suggest(typed, self.choices)}"
+                f" The choices are: {', '.join(self.choices)}."
+            )
+        return by_folded[typed]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
@@ -64,6 +98,10 @@ class Entry:
         It needs calibrated levels.
     by_default : bool
         It is given, where it applies, when no ratings are named.
+    default_up_to_s : float
+        A longer recording gets it only by name, as it is slow or says little about a survey.
+    applies : callable
+        Whether a result is worth giving when it was not asked for by name.
     """
 
     id: str
@@ -78,3 +116,5 @@ class Entry:
     options: tuple[Option, ...] = ()
     absolute: bool = True
     by_default: bool = True
+    default_up_to_s: float = math.inf
+    applies: Callable[[Rating], bool] = lambda _: True

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from slm.notebook import html_table
+
 
 @dataclass(frozen=True)
 class Rating:
@@ -32,6 +34,18 @@ class Rating:
     details: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
+    def _repr_html_(self) -> str:
+        return Ratings({"": self})._repr_html_()
+
     def warned(self, *warnings: str) -> "Rating":
         """Return the rating with more warnings, each only once."""
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))
+
+
+class Ratings(dict[str, Rating]):
+    """Ratings by id: a dictionary that shows as a table in a notebook."""
+
+    def _repr_html_(self) -> str:
+        rows = ([n, r.value, r.unit, r.label, r.meaning, r.method] for n, r in self.items())
+        warnings = dict.fromkeys(warning for rating in self.values() for warning in rating.warnings)
+        return html_table("", ["", "Value", "Unit", "Label", "Meaning", "Method"], rows, warnings)

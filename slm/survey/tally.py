@@ -1,7 +1,6 @@
 """The measurement of one timeline, as far as it has got."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from slm.io.csv_log import LogRows
 from slm.meter.intervals import Intervals
@@ -48,17 +47,5 @@ class Tally:
         if not self.position:
             timeline.errors = [*timeline.errors] or [timeline.no_audio()]
             return []
-        return [
-            replace(
-                result,
-                source=timeline.source,
-                files=timeline.files if len(timeline.recordings) > 1 else (),
-                channel=channel,
-                start_source=timeline.start_source,
-                flags=result.flags + ("excluded",) * bool(timeline.excluded_s),
-                warnings=(*timeline.warnings, *result.warnings),
-            )
-            for channel, result in zip(
-                timeline.channels, map(Ledger.result, self.ledgers), strict=True
-            )
-        ]
+        by_channel = zip(self.ledgers, timeline.channels, strict=True)
+        return [timeline.labelled(ledger.result(), channel) for ledger, channel in by_channel]

@@ -1,6 +1,6 @@
 """Audio in order of time, with gaps where nothing was recorded or something is left out."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
@@ -95,9 +95,19 @@ class Timeline:
         """The number of samples of audio, as far as the headers tell."""
         return sum(piece.expected for piece in self.pieces)
 
+    @property
+    def workload(self) -> int:
+        """The number of samples expected in all channels together."""
+        return self.expected * len(self.channels)
+
     def calibration(self, channel: int) -> Calibration:
         """Return the calibration of a channel."""
         return self.recordings[0].calibrations[self.channels.index(channel)]
+
+    @property
+    def span_s(self) -> float:
+        """The time from the start to the end of the last file, as far as the headers tell."""
+        return (self.pieces[-1].first + self.pieces[-1].expected) / self.sample_rate
 
     def setup(self, channel: int, settings: Settings, *, align: bool = False) -> Setup:
         """Return the setup of a channel; with `align`, intervals follow any known clock."""
@@ -176,16 +186,20 @@ class Timeline:
         """Return the reason why reading gave nothing."""
         return self.errors[0] if self.errors else Failure(self.source, f"{self.source}: {NO_AUDIO}")
 
-    def warn(self, recording: Recording, warnings: Sequence[str]) -> None:
-        """Note what qualifies one of the files, by its name if there are several."""
-        name = f"{recording.source}: " if len(self.recordings) > 1 else ""
-        self.warnings += [name + warning for warning in warnings]
+    def warn(self, notes: Iterable[tuple[Recording, str]]) -> None:
+        """Note what qualifies some of the files: once, and by name if there are several."""
+        files: dict[str, list[str]] = {}
+        for recording, warning in notes:
+            files.setdefault(warning, []).append(recording.source)
+        for warning, (first, *others) in files.items():
+            name = f"{first} and {len(others)} more" if others else first
+            self.warnings.append(f"{name}: {warning}" if len(self.recordings) > 1 else warning)
 
     def _by_file(self) -> Iterator[list[Piece]]:
-        """Group the pieces of a compressed file or a pipe, which must be read in one go."""
+        """Group the pieces of a lossy file or a pipe, which must be read in one go."""
         group: list[Piece] = []
         for piece in self.pieces:
-            if group and (piece.recording.plain or piece.recording is not group[0].recording):
+            if group and (piece.recording.seekable or piece.recording is not group[0].recording):
                 yield group
                 group = []
             group.append(piece)
@@ -196,15 +210,18 @@ class Timeline:
         recording, origin, position = pieces[0].recording, pieces[0].origin, pieces[0].first
         try:
             with recording.open() as audio:
-                for block in audio.blocks(
-                    self.channels, position - origin, pieces[-1].stop - origin
-                ):
+                if recording.seekable:
+                    audio.jump(position - origin)
+                # A decoder tells of damage only once it has run into the end.
+                last = pieces[-1].stop - origin
+                until = None if last == recording.frames and not recording.plain else last
+                for block in audio.blocks(self.channels, position - origin, until):
                     end = position + block[0].size
                     for piece in pieces:
                         first, stop = max(piece.first, position), min(piece.stop, end)
                         if first < stop:
                             yield first, [b[first - position : stop - position] for b in block]
                     position = end
-                self.warn(recording, [w for w in audio.warnings if w not in recording.warnings])
+                self.warn((recording, w) for w in audio.warnings if w not in recording.warnings)
         except InputError as error:
             self.errors.append(Failure(recording.source, str(error)))

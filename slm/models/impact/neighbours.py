@@ -33,7 +33,7 @@ class Distribution:
             bins = np.unique(np.rint(level * (most - 1) / level.max()), return_inverse=True)[1]
         # A probability can underflow, and its bin must still have a mean.
         weight = np.maximum(self.probability, 1e-200)
-        probability = np.bincount(bins, weight)
+        probability = np.bincount(bins, weight).astype(np.float64)
         energy = np.bincount(bins, weight * self.energy) / probability
         moved_db = 0.0 if exact else float(np.abs(to_db(energy[bins] / self.energy)).max())
         return Distribution(energy, probability, self.error_db + moved_db)

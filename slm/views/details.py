@@ -17,6 +17,7 @@ _UNITS = {
     "h": "h",
     "m": "m",
     "pa": "Pa",
+    "pa2h": "Pa²h",
     "percent": "%",
     "sone": "sone",
     "phon": "phon",
@@ -52,15 +53,18 @@ def scalar_details(details: Mapping[str, Any], prefix: str = "") -> Iterator[tup
     for key, value in details.items():
         name, unit = _name_and_unit(key)
         if isinstance(value, Mapping):
-            if not any(isinstance(item, list) for item in value.values()):
+            if not _is_by_band(value):
                 yield from scalar_details(value, f"{prefix}{name}: ")
         elif value is not None and _fits_on_a_line(value):
             yield prefix + name, f"{shown_value(plain(value), unit)} {unit}".rstrip()
 
 
 def detail_tables(details: Mapping[str, Any], value_unit: str) -> Iterator[DetailTable]:
-    """Yield each detail that is a list of records, without its empty columns."""
-    for key, value in details.items():
+    """Yield each detail that is a list of records or goes by band, without its empty columns."""
+    by_band = {key: plain(value) for key, value in details.items() if _is_by_band(value)}
+    bands = sorted({hz for levels in by_band.values() for hz in levels}, key=float)
+    rows = [{"band_hz": hz} | {key: by_band[key].get(hz) for key in by_band} for hz in bands]
+    for key, value in {**details, "bands": rows or details.get("bands")}.items():
         if isinstance(value, list) and value and isinstance(value[0], Mapping):
             records = plain(value)
             filled = {k for record in records for k, cell in record.items() if cell is not None}
@@ -74,6 +78,10 @@ def detail_tables(details: Mapping[str, Any], value_unit: str) -> Iterator[Detai
                     for r in records
                 ],
             )
+
+
+def _is_by_band(value: Any) -> bool:
+    return isinstance(value, Mapping) and all(str(key)[:1].isdigit() for key in value)
 
 
 def _fits_on_a_line(value: Any) -> bool:

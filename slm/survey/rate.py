@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from os import PathLike, fspath
 from pathlib import Path
@@ -20,6 +20,7 @@ from slm.ratings.rating import Rating, Ratings
 from slm.survey.clock import Clock
 from slm.survey.table_options import TABLE_OPTIONS
 from slm.survey.timeline import Failure, Progress, Timeline
+from slm.survey.wind import with_wind
 
 if TYPE_CHECKING:
     from slm.meter.settings import Settings
@@ -95,7 +96,8 @@ class Rater:
         for table in read_evidence(
             names, options, clock.zone, channel=self.channel, start=clock.start
         ):
-            yield self._rate(table, names, self.unasked)
+            screened = replace(table, evidence=with_wind(table.evidence, options))
+            yield self._rate(screened, names, self.unasked)
 
     def _recordings(self, names: list[str]) -> Iterator[Rated]:
         from slm.meter.settings import Settings

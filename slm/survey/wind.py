@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, tzinfo
 from functools import partial
 from os import PathLike
+from typing import Any
 
 from slm.errors import InputError
 from slm.ratings.entry import Evidence, Need, Options
@@ -61,11 +62,12 @@ def screener(options: Options, origin: datetime | None) -> Callable[..., BlastLi
     )
 
 
-def with_wind(evidence: Evidence, options: Options) -> Evidence:
+def with_wind(evidence: Evidence, options: Options) -> dict[Need, Any]:
     """Return a table's evidence, with its list of blasts screened if there is a wind log."""
-    events = evidence.get(Need.EVENTS)
-    if not options.get(WIND.name) or events is None or not events.first_of("LCE"):
-        return evidence
+    if not options.get(WIND.name):
+        return dict(evidence)
+    if (events := evidence.get(Need.EVENTS)) is None:
+        raise InputError("--wind screens a recording or a list of blasts. Leave it out.")
     return {**evidence, Need.BLASTS: screener(options, events.origin)(events, vetted=True)}
 
 

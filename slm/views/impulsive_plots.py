@@ -13,7 +13,7 @@ from slm.views.charts import COLOURS, finite, style
 PLOTTED = ("prominence", "pulses", "cdnl")
 
 _BLUE, _ORANGE, _BLACK, _GREEN, _RED = COLOURS[:5]
-_DEPTH_DB = 80.0
+_BELOW_FAST_DB, _DEPTH_DB = 20.0, 80.0
 _TIME = "Time from the start (s)"
 
 
@@ -49,6 +49,7 @@ def _levels(history: FastHistory, ax: Axes) -> None:
     ax.plot(times_s, finite(fast_db), color=_BLUE, linewidth=1.2, label="LAF")
     if (sound_db := short_db[np.isfinite(short_db)]).size:
         lowest_db = max(np.percentile(sound_db, 0.5), sound_db.max() - _DEPTH_DB)
+        lowest_db = max(lowest_db, np.nanmin(fast_db) - _BELOW_FAST_DB)
         ax.set_ylim(lowest_db - 3, sound_db.max() + 6)
 
 
@@ -68,10 +69,10 @@ def _pulses(pulses: np.ndarray, ax: Axes) -> None:
     upright, spans = ax.get_xaxis_transform(), pulses[["start_s", "duration_s"]].tolist()
     ax.broken_barh(spans, (0, 1), transform=upright, color=_ORANGE, alpha=0.25, linewidth=0)
     # A pulse may be far narrower than a pixel.
-    for clipped, marker, label in ((False, "v", "pulse"), (True, "x", "clipped pulse")):
+    for clipped, marker, label in ((False, "^", "pulse"), (True, "x", "clipped pulse")):
         if (starts_s := pulses["start_s"][pulses["clipped"] == clipped]).size:
             look: dict = {"color": _BLACK if clipped else _ORANGE, "markersize": 4, "label": label}
-            ax.plot(starts_s, np.full(starts_s.size, 0.98), marker, transform=upright, **look)
+            ax.plot(starts_s, np.full(starts_s.size, 0.02), marker, transform=upright, **look)
 
 
 def _clipped(times: np.ndarray, levels_db: np.ndarray, clipped: np.ndarray, ax: Axes) -> None:

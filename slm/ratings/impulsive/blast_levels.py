@@ -79,9 +79,10 @@ def cdnl(
     else:
         blasts = _Counted(source, threshold_db, days, rescale_discarded)
         rating = blasts.rating(blasts.csel_db, "dB(C)", METHOD)
+        # Paper 5, Eq. 3: tried and rejected there, and given only for comparison.
         corrected_db = blasts.csel_db + np.clip(blasts.csel_db - 92.5, 0, 10)
         if rating.value is not None:
-            rating = detailed(rating, with_event_correction_db=blasts.level_db(corrected_db))
+            rating = detailed(rating, with_rejected_correction_db=blasts.level_db(corrected_db))
     if rating.value is None:
         return rating
     return _with_response(rating, rating.value, dnl_db, combination, shift_db, population)

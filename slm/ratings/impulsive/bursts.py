@@ -75,15 +75,6 @@ def burst_corrections(
     )
 
 
-def johnson_robinson_level_db(band_exposure_db: float) -> float:
-    """Return the band level to give Stevens's Mark VI: a burst's exposure spread over 70 ms.
-
-    >>> round(johnson_robinson_level_db(70), 1)
-    81.5
-    """
-    return band_exposure_db - 10 * math.log10(0.070)
-
-
 def _small_db(duration_s: float) -> float:
     within_s = min(max(duration_s, _SMALL_KNEE_S), _SMALL_WINDOW_S)
     shortfall = math.log10(max(_SMALL_KNEE_S / duration_s, 1))

@@ -10,7 +10,6 @@ from slm.ratings.rating import Rating
 METHOD = "EPA 550/9-79-103, Table 4 and p. 4-9"
 RECOMMENDED_DB = 7.0
 HIGHEST_RATE_HZ = 20.0
-UNCONFIRMED = "[U] unconfirmed"
 
 Row = dict[str, Any]
 
@@ -93,7 +92,7 @@ def impulse_corrections(
         meaning="The report's tentative correction to LAeq, which EPA did not endorse."
         " The others are alternatives: never add two.",
         details={"corrections": rows},
-        warnings=(f"Methods marked {UNCONFIRMED} were not checked against their source's text.",),
+        warnings=("Corrections marked [U] are unconfirmed: not checked against their source.",),
     ).warned(*([] if repetitive is not False else [too_fast(rate_hz)]))
 
 

@@ -20,7 +20,8 @@ KI_IMPULSE, KI_TAKT = "DIN 45645-2", "TA Lärm; DIN 45641"
 NO_PULSES = "no pulses"
 
 _TAKT_S = 5.0
-_SHAPE = ("duration_s", "rise_s", "a_duration_s", "b_duration_s", "peak_db", "signal_to_noise_db")
+_INCIDENTAL_PERCENT = 10.0
+_TIMES = ("duration", "rise", "a_duration", "b_duration")
 
 Compute = Callable[[Evidence, Options], Rating]
 
@@ -53,10 +54,10 @@ def crest_levels(waveform: Waveform) -> dict[str, float | None]:
     """Return the four crest levels that the EPA report uses."""
     levels = waveform.levels
     return {
-        "lapeak_minus_lasmax_db": finite(levels["LApeak"] - levels["LASmax"]),
-        "lzpeak_minus_lzsmax_db": finite(levels["LZpeak"] - levels["LZSmax"]),
-        "lcpeak_minus_laeq_db": finite(levels["LCpeak"] - levels["LAeq"]),
-        "peak_250hz_minus_lasmax_db": finite(waveform.octave_peak_db - levels["LASmax"]),
+        "LApeak_minus_LASmax_db": finite(levels["LApeak"] - levels["LASmax"]),
+        "LZpeak_minus_LZSmax_db": finite(levels["LZpeak"] - levels["LZSmax"]),
+        "LCpeak_minus_LAeq_db": finite(levels["LCpeak"] - levels["LAeq"]),
+        "peak_250Hz_minus_LASmax_db": finite(waveform.octave_peak_db - levels["LASmax"]),
     }
 
 
@@ -66,7 +67,7 @@ def rate_crest(waveform: Waveform, _: Evidence) -> Rating:
     meaning = "LZpeak − LZeq. A tone gives 3 dB, and steady random noise 10 to 15 dB."
     value = finite(waveform.levels["LZpeak"] - waveform.levels["LZeq"])
     details: dict[str, Any] = crest_levels(waveform)
-    if waveform.pulses.count and (a_crest_db := details["lapeak_minus_lasmax_db"]) is not None:
+    if waveform.pulses.count and (a_crest_db := details["LApeak_minus_LASmax_db"]) is not None:
         details["as_blade_slap"] = corrections.blade_slap(a_crest_db)
     return Rating(value, "dB", DESCRIPTORS, None, meaning, details)
 
@@ -80,10 +81,11 @@ def rate_pulses(waveform: Waveform, _: Evidence) -> Rating:
         meaning = "Nothing brief stands out of the sound around it."
         return Rating(None, "Hz", DESCRIPTORS, NO_PULSES, meaning, details | {"pulses": []})
     details |= {"period_s": pulses.median("period_s"), "duty_cycle": pulses.duty}
-    details |= {name: pulses.median(name) for name in _SHAPE}
+    details["energy_share_percent"] = waveform.pulse_energy_percent
+    details |= _shape(pulses.median)
     details |= {"type": _type(pulses.median("lobes")), "pulses": [*map(_row, pulses.rows)]}
     label = "one pulse" if pulses.count == 1 else f"{pulses.count} pulses"
-    meaning = f"A pulse typically lasts {1000 * details['duration_s']:.3g} ms."
+    meaning = f"A pulse typically lasts {details['duration_ms']:.3g} ms."
     rating = Rating(pulses.rate_hz, "Hz", DESCRIPTORS, label, meaning, details, pulses.warnings)
     if round(pulses.rate_hz or 0, 1) > corrections.HIGHEST_RATE_HZ:
         return rating.warned(corrections.too_fast(pulses.rate_hz))
@@ -109,8 +111,8 @@ def rate_ki_impulse(waveform: Waveform, _: Evidence) -> Rating:
     """Return LAIeq − LAeq, with Reichardt's LAI − LAS and the report's objective correction."""
     levels = waveform.levels
     details = {
-        "laimax_minus_lasmax_db": finite(levels["LAImax"] - levels["LASmax"]),
-        "laeq_minus_lasmax_db": finite(levels["LAeq"] - levels["LASmax"]),
+        "LAImax_minus_LASmax_db": finite(levels["LAImax"] - levels["LASmax"]),
+        "LAeq_minus_LASmax_db": finite(levels["LAeq"] - levels["LASmax"]),
     }
     meaning = "LAIeq − LAeq. Impulsive noise in industry typically gives 3 to 10 dB."
     value = finite(levels["LAIeq"] - levels["LAeq"])
@@ -134,15 +136,20 @@ def rate_corrections(waveform: Waveform, evidence: Evidence) -> Rating:
         return _no_correction(corrections.METHOD)
     crests, varying = crest_levels(waveform), evidence[Need.ONSETS].fluctuation
     rating = corrections.impulse_corrections(
-        crest_db=crests["lapeak_minus_lasmax_db"],
+        crest_db=crests["LApeak_minus_LASmax_db"],
         rate_hz=waveform.pulses.rate_hz,
-        octave_crest_db=crests["peak_250hz_minus_lasmax_db"],
+        octave_crest_db=crests["peak_250Hz_minus_LASmax_db"],
         helicopter_db=waveform.helicopter_db,
         peak_index=varying and varying.peak_index,
         sigma_db=varying and varying.sigma_db,
     )
     if waveform.pulses.count == 1:
         rating = rating.warned("The 7 dB is for repetitive impulses, and there is only one.")
+    if (share := waveform.pulse_energy_percent) < _INCIDENTAL_PERCENT:
+        rating = rating.warned(
+            f"The pulses hold only {share:.2g} % of the sound's energy. Apply a correction only if"
+            " they belong to the source, and are heard as its character."
+        )
     return detailed(rating, **vars(varying)) if varying else rating
 
 
@@ -189,6 +196,12 @@ def _type(lobes: float | None) -> str | None:
     return None if lobes is None else "A" if lobes <= 2 else "B"
 
 
+def _shape(field: Callable[[str], float | None]) -> dict[str, float | None]:
+    seconds = {name: field(f"{name}_s") for name in _TIMES}
+    shape = {f"{name}_ms": value and 1000 * value for name, value in seconds.items()}
+    return shape | {name: field(name) for name in ("peak_db", "signal_to_noise_db")}
+
+
 def _row(pulse: np.void) -> dict[str, Any]:
-    shape = {name: finite(pulse[name]) for name in _SHAPE}
+    shape = _shape(lambda name: finite(pulse[name]))
     return {"time_s": float(pulse["start_s"]), **shape, "clipped": bool(pulse["clipped"])}

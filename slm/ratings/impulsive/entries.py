@@ -62,7 +62,7 @@ _impulsive = partial(
 ENTRIES = (
     _impulsive(
         id="prominence",
-        title="Prominence of impulses",
+        title="Onset prominence",
         unit="",
         method=prominent.METHOD,
         purpose="How suddenly and how far the level rises, and the adjustment to LAeq for it.",
@@ -97,21 +97,21 @@ ENTRIES = (
     ),
     _impulsive(
         id="ki-impulse",
-        title="Impulse penalty, LAIeq − LAeq",
+        title="Impulse penalty (I)",
         method=descriptors.KI_IMPULSE,
-        purpose="The penalty from the I time weighting, with LAI − LAS.",
+        purpose="LAIeq − LAeq, the penalty from the I time weighting, with LAI − LAS.",
         compute=descriptors.rate_ki_impulse,
     ),
     _impulsive(
         id="ki-takt",
-        title="Impulse penalty, LAFTeq − LAeq",
+        title="Takt penalty",
         method=descriptors.KI_TAKT,
-        purpose="The penalty from the Fast maxima of 5 s intervals.",
+        purpose="LAFTeq − LAeq, the penalty from the Fast maxima of 5 s intervals.",
         compute=descriptors.rate_ki_takt,
     ),
     _impulsive(
         id="impulse-corrections",
-        title="EPA impulse correction",
+        title="Impulse correction",
         method=corrections.METHOD,
         purpose="The recommended +7 dB, beside the other corrections that the report compares.",
         compute=descriptors.rate_corrections,
@@ -120,7 +120,7 @@ ENTRIES = (
     ),
     _impulsive(
         id="burst-loudness",
-        title="Loudness correction for bursts",
+        title="Burst loudness",
         method=bursts.METHOD,
         purpose="How much louder and noisier bursts are than their Leq, by several models.",
         compute=descriptors.rate_bursts,
@@ -139,7 +139,7 @@ ENTRIES = (
     ),
     Entry(
         id="cdnl",
-        title="C-weighted day-night level",
+        title="Blast day-night level",
         family="Blasts",
         unit="dB(C)",
         method=blast_levels.METHOD,
@@ -153,7 +153,7 @@ ENTRIES = (
     ),
     Entry(
         id="high-energy",
-        title="Rating level of high-energy impulses",
+        title="High-energy level",
         family="Blasts",
         unit="dB",
         method=blast_levels.HIGH_ENERGY_METHOD,

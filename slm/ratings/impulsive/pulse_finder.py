@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from slm.errors import UsageError
 from slm.levels import Floats, to_db
@@ -83,9 +83,7 @@ class PulseFinder:
         plain = 4 / frame * np.einsum("ij,ij->i", frames, frames).astype(np.float64)
         backgrounds = np.minimum(median_outside(power, spans), median_outside(plain, spans))
         spans *= frame
-        # A sound that is under way when the audio starts or ends has no known shape.
-        wanted = (spans[:, 1] > 0) & (spans[:, 2] < whole)
-        wanted &= (spans[:, 1] >= self._done) & (spans[:, 1] < until)
+        wanted = (spans[:, 1] >= self._done) & (spans[:, 1] < until)
         spans, backgrounds = spans[wanted], backgrounds[wanted]
         shapes = np.empty((len(spans), len(FIELDS)))
         patience = round(_PATIENCE_S * self._rate)
@@ -101,8 +99,11 @@ class PulseFinder:
         rows["period_s"] = np.diff(rows["start_s"], prepend=self._last_start_s)
         for name in ("duration", "rise", "a_duration", "b_duration"):
             rows[f"{name}_s"] = shapes[name] / self._rate
+        rows["rise_s"][shapes["start"] == 0] = np.nan
         rows["lobes"] = shapes["lobes"]
         rows["peak_db"] = to_db(shapes["peak"] ** 2) + self._offset_db
+        exposure = shapes["mean_square"] * rows["duration_s"]
+        rows["exposure_db"] = to_db(exposure) + self._offset_db
         with np.errstate(divide="ignore", invalid="ignore"):
             above_db = to_db(2 * shapes["mean_square"] / backgrounds - 1)
         rows["signal_to_noise_db"] = np.where(above_db > DEEPEST_RISE_DB, np.inf, above_db)

@@ -92,7 +92,8 @@ def _quiet_on_both_sides(level: Floats, stays: Integers, hold: int) -> np.ndarra
     reach = np.maximum(hold, lengths // 2)
     before = np.column_stack([(stays[:, 0] - reach).clip(0), stays[:, 0]])
     after = np.column_stack([stays[:, 1], (stays[:, 1] + reach).clip(0, level.size)])
-    return _mostly_below(level, before, limits) & _mostly_below(level, after, limits)
+    opening = stays[:, 0] < _SMOOTHING
+    return (opening | _mostly_below(level, before, limits)) & _mostly_below(level, after, limits)
 
 
 def _highest(values: Floats, runs: Integers) -> Floats:

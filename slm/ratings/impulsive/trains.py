@@ -59,6 +59,15 @@ def gated_tone_levels(level_db: float, duration_s: float, period_s: float) -> di
     return levels | {"crest_db": 10 * math.log10(2 / duty), "kurtosis": 1.5 / duty}
 
 
+def johnson_robinson_level_db(band_exposure_db: float) -> float:
+    """Return the band level to give Stevens's Mark VI: a burst's exposure spread over 70 ms.
+
+    >>> round(johnson_robinson_level_db(70), 1)
+    81.5
+    """
+    return band_exposure_db - 10 * math.log10(0.070)
+
+
 def pulse_spectrum(
     frequencies_hz: ArrayLike, duration_s: float, *, tone_hz: float | None = None
 ) -> Floats:

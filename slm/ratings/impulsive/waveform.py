@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slm.levels import to_power
 from slm.ratings.impulsive.shortlist import Shortlist
 
 PULSE = np.dtype(
     [
         *((f"{name}_s", float) for name in ("start", "period", "duration", "rise")),
         *((name, float) for name in ("a_duration_s", "b_duration_s", "lobes")),
-        *((name, float) for name in ("peak_db", "signal_to_noise_db")),
+        *((name, float) for name in ("peak_db", "exposure_db", "signal_to_noise_db")),
         ("clipped", bool),
     ]
 )
@@ -34,12 +35,14 @@ class Pulses(Shortlist):
 
     def __init__(self) -> None:
         super().__init__(PULSE, "peak_db", "pulses")
+        self.exposure = 0.0
         self._sample, self._lots = self.rows, np.empty(0)
         self._generator = np.random.default_rng(0)
 
     def add(self, rows: np.ndarray) -> None:
         """Take the next pulses."""
         super().add(rows)
+        self.exposure += float(to_power(rows["exposure_db"]).sum())
         lots = np.append(self._lots, self._generator.random(rows.size))
         drawn = np.argsort(lots)[:_MOST_SAMPLED]
         self._sample, self._lots = np.concatenate([self._sample, rows])[drawn], lots[drawn]
@@ -90,3 +93,9 @@ class Waveform:
     def silent(self) -> bool:
         """There is no sound at all."""
         return not self.windows
+
+    @property
+    def pulse_energy_percent(self) -> float:
+        """The share of the unweighted exposure that comes during pulses."""
+        exposure = self.duration_s * float(to_power(self.levels["LZeq"]))
+        return min(100.0, 100 * self.pulses.exposure / exposure)

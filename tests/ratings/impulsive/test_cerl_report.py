@@ -120,7 +120,7 @@ def test_cdnl_with_and_without_thresholds(example):
         count=[row["count"] for row in rows],
     )
     usual, every = ratings.cdnl(events), ratings.cdnl(events, threshold_db=40)
-    assert [usual.value, every.value, usual.details["with_event_correction_db"]] == case.expected
+    assert [usual.value, every.value, usual.details["with_rejected_correction_db"]] == case.expected
     assert (usual.details["events_counted"], usual.details["events_below_threshold"]) == (17, 50)
 
 

@@ -38,10 +38,10 @@ def test_gated_tones(rate_hz, duty, snr_db, pink):
     rating = BY_ID["pulses"].compute({Need.PULSES: collect(Need.PULSES, samples)}, {})
     found = rating.details
     assert (found["count"], rating.value) == (count, pytest.approx(rate_hz, rel=0.002))
-    assert found["duration_s"] == pytest.approx(duty / rate_hz, abs=1e-4, rel=0.01)
+    assert found["duration_ms"] / 1000 == pytest.approx(duty / rate_hz, abs=1e-4, rel=0.01)
     assert found["duty_cycle"] == pytest.approx(duty, rel=0.1)
     assert found["pulses"][0]["time_s"] == pytest.approx(0.3, abs=3e-4)
-    assert found["rise_s"] < 1e-3
+    assert found["rise_ms"] / 1000 < 1e-3
     assert min(found["signal_to_noise_db"] or 70, 70) == pytest.approx(min(snr_db, 70), abs=3.5)
     assert not rating.warnings
 
@@ -50,7 +50,7 @@ def test_gated_tones(rate_hz, duty, snr_db, pink):
 def test_other_sample_rates_and_tones(rate, hz):
     rating = rated("pulses", gated(0.04, 0.4, 3, hz=hz, rate=rate) + 0.03, rate=rate)
     assert (rating.value, rating.details["duty_cycle"]) == pytest.approx((2.5, 0.1), rel=0.01)
-    assert rating.details["a_duration_s"] == pytest.approx(0.5 / hz, rel=0.02)
+    assert rating.details["a_duration_ms"] / 1000 == pytest.approx(0.5 / hz, rel=0.02)
 
 
 def test_levels_of_a_gated_tone():
@@ -59,14 +59,14 @@ def test_levels_of_a_gated_tone():
     crest, kurtosis, impulse, takt = rated("crest kurtosis ki-impulse ki-takt", samples)
     slow, fast, held = (detector_maximum_db(duration_s, period_s, s) for s in (1, 0.125, 0.035))
     assert crest.value == pytest.approx(10 * np.log10(2 / 0.1), abs=0.05)
-    assert crest.details["lzpeak_minus_lzsmax_db"] == pytest.approx(3.01 - slow, abs=0.05)
+    assert crest.details["LZpeak_minus_LZSmax_db"] == pytest.approx(3.01 - slow, abs=0.05)
     # Each weighting rings a little at the edges of a burst.
-    assert crest.details["lapeak_minus_lasmax_db"] == pytest.approx(3.01 - slow, abs=0.6)
-    assert crest.details["lcpeak_minus_laeq_db"] == pytest.approx(13.01, abs=0.6)
-    assert crest.details["peak_250hz_minus_lasmax_db"] < -10
+    assert crest.details["LApeak_minus_LASmax_db"] == pytest.approx(3.01 - slow, abs=0.6)
+    assert crest.details["LCpeak_minus_LAeq_db"] == pytest.approx(13.01, abs=0.6)
+    assert crest.details["peak_250Hz_minus_LASmax_db"] < -10
     assert kurtosis.value == pytest.approx(15, rel=1e-3)
     assert kurtosis.details["adjusted_laeq_db"] == pytest.approx(84 + 6.5 * np.log10(5), abs=0.05)
-    assert impulse.details["laimax_minus_lasmax_db"] == pytest.approx(held - slow, abs=0.05)
+    assert impulse.details["LAImax_minus_LASmax_db"] == pytest.approx(held - slow, abs=0.05)
     assert takt.value == pytest.approx(fast + 10, abs=0.05)
 
 
@@ -78,16 +78,16 @@ def test_ki_from_the_impulse_detector(example):
 def test_levertons_crest_is_that_of_the_250_hz_octave():
     fade = np.minimum(1, np.arange(6 * RATE) / RATE * 5)
     crest = rated("crest", fade * tone(251.2, 6))
-    assert crest.details["peak_250hz_minus_lasmax_db"] == pytest.approx(3.01 + 8.6, abs=0.1)
+    assert crest.details["peak_250Hz_minus_LASmax_db"] == pytest.approx(3.01 + 8.6, abs=0.1)
 
 
 def test_damped_train(example):
     since = (np.arange(4 * RATE) - 100) % (RATE // 2) / RATE
     samples = 0.5 * np.exp(-since / 0.02) * np.sin(2 * np.pi * 4000 * since)
     crest, pulses, kurtosis = rated("crest pulses kurtosis", np.roll(samples, RATE // 4))
-    found = [crest.value, 1000 * pulses.details["duration_s"], kurtosis.value]
+    found = [crest.value, pulses.details["duration_ms"], kurtosis.value]
     assert found == example["damped_train"].expected
-    assert pulses.details["b_duration_s"] == pytest.approx(0.02 * np.log(10), rel=0.01)
+    assert pulses.details["b_duration_ms"] / 1000 == pytest.approx(0.02 * np.log(10), rel=0.01)
     assert pulses.details["type"] == "B"
 
 
@@ -95,15 +95,21 @@ def test_a_duration_of_a_blast_wave():
     times = np.arange(RATE // 10) / RATE / 0.002
     rating = rated("pulses", lone(-0.5 * (1 - times) * np.exp(-times)))
     assert (rating.value, rating.label, rating.details["duty_cycle"]) == (None, "one pulse", None)
-    assert rating.details["a_duration_s"] == pytest.approx(0.002, rel=0.02)
+    assert rating.details["a_duration_ms"] / 1000 == pytest.approx(0.002, rel=0.02)
     assert rating.details["type"] == "A"
     assert rating.details["peak_db"] == pytest.approx(FULL_SCALE_DB - 6.02, abs=0.01)
 
 
+def test_a_file_that_is_trimmed_to_its_bang_has_a_pulse_but_no_rise_time():
+    bang = noise(1) * np.exp(-np.arange(RATE) / RATE / 0.02)
+    found = rated("pulses", bang + background(1, 30)).details
+    assert (found["count"], found["rise_ms"]) == (1, None)
+
+
 def test_a_plain_decay_ends_at_one_percent():
     rating = rated("pulses", lone(0.5 * np.exp(-np.arange(RATE // 10) / RATE / 2e-4)))
-    assert rating.details["a_duration_s"] == pytest.approx(2e-4 * np.log(100), rel=0.04)
-    assert rating.details["b_duration_s"] == pytest.approx(2e-4 * np.log(10), rel=0.05)
+    assert rating.details["a_duration_ms"] / 1000 == pytest.approx(2e-4 * np.log(100), rel=0.04)
+    assert rating.details["b_duration_ms"] / 1000 == pytest.approx(2e-4 * np.log(10), rel=0.05)
 
 
 @pytest.mark.parametrize("background_db", [-100, 54])
@@ -112,12 +118,12 @@ def test_rise_time(rise_s, background_db):
     ramp = np.interp(np.arange(RATE // 5) / RATE, [0, rise_s, 0.15], [0, 1, 0])
     samples = lone(ramp * tone(4000, 0.2))
     rating = rated("pulses", samples + background(1.8, background_db))
-    assert rating.details["rise_s"] == pytest.approx(rise_s, rel=0.12)
+    assert rating.details["rise_ms"] / 1000 == pytest.approx(rise_s, rel=0.12)
 
 
 def test_no_b_duration_in_a_close_background():
     found = rated("pulses", gated(0.05, 0.5, 4) + background(4, 79)).details
-    assert (found["count"], found["b_duration_s"], found["type"]) == (8, None, None)
+    assert (found["count"], found["b_duration_ms"], found["type"]) == (8, None, None)
 
 
 def test_irregular_bursts_of_noise():
@@ -126,14 +132,14 @@ def test_irregular_bursts_of_noise():
         samples[round(start_s * RATE) :][:4800] += noise(0.1, seed=index + 1)
     found = rated("pulses", samples).details
     assert [pulse["time_s"] for pulse in found["pulses"]] == pytest.approx(starts_s, abs=0.002)
-    assert found["duration_s"] == pytest.approx(0.1, abs=0.002)
+    assert found["duration_ms"] / 1000 == pytest.approx(0.1, abs=0.002)
 
 
 def test_the_hold_joins_and_parts():
     double = gated(0.01, 1, 4) + gated(0.01, 1, 4, lead_s=0.36)
     assert rated("pulses", double).details["count"] == 8
     joined = rated("pulses", double, pulse_hold=0.1).details
-    assert (joined["count"], joined["duration_s"]) == (4, pytest.approx(0.07, abs=1e-3))
+    assert (joined["count"], joined["duration_ms"]) == (4, pytest.approx(70, abs=1))
     buzz = rated("pulses", gated(0.005, 0.01, 2), pulse_hold=0.002)
     assert (buzz.value, buzz.details["duty_cycle"]) == pytest.approx((100, 0.5), rel=0.01)
     assert "scope" in buzz.warnings[0]
@@ -193,10 +199,20 @@ def test_corrections_from_a_recording():
     samples = gated(0.05, 2, 10, hz=1000, lead_s=1) + background(10, 40)
     crest, rating = rated("crest impulse-corrections", samples)
     found = corrections(rating)
-    assert found["Galloway"] == pytest.approx(-4 + 0.54 * crest.details["lapeak_minus_lasmax_db"])
+    assert found["Galloway"] == pytest.approx(-4 + 0.54 * crest.details["LApeak_minus_LASmax_db"])
     # Thirty peaks a minute, each over all four margins.
     assert found["Keighley"] == pytest.approx(3.52 * 120**0.5, rel=0.01)
     assert found["NPL/ISO [U]"] == pytest.approx(5.5, abs=0.01)
+
+
+def test_a_correction_for_incidental_pulses_says_so():
+    samples = gated(0.005, 5, 12) + background(12, 76)
+    pulses, rating = rated("pulses impulse-corrections", samples)
+    exposure = 3 * 0.005 * 10**1.8
+    assert pulses.details["energy_share_percent"] == pytest.approx(
+        100 * exposure / (12 + exposure), rel=0.05
+    )
+    assert "only 7." in rating.warnings[-1]
 
 
 def test_sigma_of_a_level_that_swings():

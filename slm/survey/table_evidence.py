@@ -115,7 +115,13 @@ class TableEvidence:
                 "the log is in dBFS, so it was not calibrated, and absolute levels are needed."
                 " Measure again with --full-scale or --calibration."
             )
-        rating = entry.compute(self.evidence, options)
+        try:
+            rating = entry.compute(self.evidence, options)
+        except InputError:
+            # A second choice would not do, so the cause is what spoilt the first.
+            if entry.needs[0] in self.withheld.keys() - self.evidence.keys():
+                raise self._lack(entry.needs[0]) from None
+            raise
         if self._rival and _differ(rating, self._rival.rate(entry, options)):
             raise InputError(self._doubt)
         return rating.warned(*self.warnings)

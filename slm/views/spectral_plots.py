@@ -110,12 +110,11 @@ def _flyover(rating: Rating, _: Evidence, ax: Axes) -> None:
         style(ax, "Time (s)", "Level (PNdB)", title)
         return
     details, history = rating.details, rating.details["history"]
-    times_s, plain, toned = (
-        np.array(history[name], dtype=np.float64) for name in ("time_s", "pnl_db", "pnlt_db")
-    )
+    times_s, toned = history["time_s"], np.array(history["pnlt_db"], dtype=np.float64)
     ax.axvspan(*details["limits_s"], color=_MAIN, alpha=0.08, linewidth=0, label="Counted")
     ax.plot(times_s, toned, ".-", color=_MAIN, label="PNLT")
-    ax.plot(times_s, plain, ":", color=_DARK, label="PNL")
+    if any(corrections := history["tone_correction_db"]):
+        ax.plot(times_s, toned - corrections, ":", color=_DARK, label="PNL")
     ax.axhline(details["pnltm_db"] - 10, color=_SECOND, linestyle="--", label="10 dB down")
     _finish(ax, "Time (s)", "Level (PNdB)", title + " (truncated)" * details["truncated"])
 
@@ -130,8 +129,7 @@ def _thirds(ax: Axes, spectrum: Spectrum, marked_hz: list[float], mark_name: str
 
 def _ring(ax: Axes, bands_hz: Floats, levels: Floats, marked_hz: list[float], name: str) -> None:
     marked = np.isin(bands_hz, marked_hz)
-    look = {"markersize": 12, "fillstyle": "none", "markeredgewidth": 1.6}
-    ax.plot(bands_hz[marked], levels[marked], "o", color=_MARK, label=name, **look)
+    ax.scatter(bands_hz[marked], levels[marked], 150, facecolor="none", edgecolor=_MARK, label=name)
 
 
 def _by_band(values: dict[str, float | None]) -> tuple[Floats, Floats]:

@@ -20,7 +20,7 @@ MASKED_SHARE = {3: 0.15, 1: 0.3}
 
 def tidy(values: ArrayLike) -> Floats:
     """Round off arithmetic noise, as levels typed to 0.1 dB land exactly on thresholds."""
-    return np.round(np.asarray(values, dtype=np.float64), 9)
+    return np.asarray(values, dtype=np.float64).round(9)
 
 
 def round_half_up(value: float) -> int:

@@ -24,6 +24,7 @@ from slm.ratings.spectral import options as flags
 
 _Compute = Callable[[Evidence, Options], Rating]
 
+_HOUR_S = 3600
 _TONE_FLAGS = (flags.EDITION, flags.HELICOPTER, flags.SHARED_TONES)
 
 
@@ -65,7 +66,14 @@ def _zwicker_time(evidence: Evidence, options: Options) -> Rating:
 
 
 def _epnl(evidence: Evidence, options: Options) -> Rating:
-    return flyover.epnl(evidence[Need.SPECTRUM_HISTORY], **_tone_arguments(options))
+    if Need.SPECTRUM_HISTORY in evidence:
+        return flyover.epnl(evidence[Need.SPECTRUM_HISTORY], **_tone_arguments(options))
+    return flyover.epnl_from_log(evidence[Need.LEVEL_HISTORY], **_noy_edition(options))
+
+
+def _is_one_whole_event(rating: Rating) -> bool:
+    details = rating.details
+    return rating.value is not None and not (details["truncated"] or details["several_events"])
 
 
 def _estimate(target: str, source: str, title: str, rate_source: _Compute) -> Entry:
@@ -135,6 +143,7 @@ ENTRIES: tuple[Entry, ...] = (
         needs=(Need.LOUDNESS,),
         compute=_zwicker_time,
         options=(flags.FIELD, flags.TRACE),
+        default_up_to_s=_HOUR_S,
     ),
     _loudness(
         id="mark6",
@@ -175,10 +184,12 @@ ENTRIES: tuple[Entry, ...] = (
         title="Effective PNL",
         unit="EPNdB",
         method=noisiness.EDITIONS["far36"],
-        purpose="One flyover, with its tones and duration. Needs Slow thirds every 0.5 s.",
-        needs=(Need.SPECTRUM_HISTORY,),
+        purpose="One flyover, with tones and duration. Needs Slow thirds every 0.5 s, or PNLT.",
+        needs=(Need.SPECTRUM_HISTORY, Need.LEVEL_HISTORY),
         compute=_epnl,
         options=_TONE_FLAGS,
+        default_up_to_s=_HOUR_S,
+        applies=_is_one_whole_event,
     ),
     _noisiness(
         id="anl",

@@ -68,8 +68,9 @@ def pnl(spectrum: Spectrum, *, edition: str = "far36") -> Rating:
     80.0
     """
     check_choice("edition", edition, EDITIONS)
+    warnings: list[str] = []
     if spectrum.fraction == 1:
-        edition, columns, warnings = "cr2376", _OCTAVES, []
+        edition, columns = "cr2376", _OCTAVES
         require(spectrum, THIRDS_HZ[columns], "PNL")
         levels = spectrum.levels_at(THIRDS_HZ, absent_db=-np.inf)
     else:

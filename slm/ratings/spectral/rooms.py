@@ -156,7 +156,7 @@ def rc(spectrum: Spectrum) -> Rating:
         "descriptor": descriptor,
         "tag": "R" * rumble + "H" * hiss or "N",
         "quality_index_db": finite(quality),
-        "region_excess_db": {name: finite(mean) for name, mean in regions.items()},
+        **{f"{name.lower()}_excess_db": finite(mean) for name, mean in regions.items()},
         "governing_band_hz": float(RC_OCTAVES_HZ[np.nanargmax(excess)]),
         "band_excess_db": by_band(RC_OCTAVES_HZ[given], excess[given]),
         "octave_db": by_band(RC_OCTAVES_HZ[given], levels[given]),

@@ -21,7 +21,7 @@ _PEAKS_ABOVE_RMS_DB = 12.0
 _SPEECH_RANGE_DB = (0.0, 140.0)
 _LOUDSPEAKER_LEVELS_DB = np.arange(85, 131, 5)
 _LOUDSPEAKER_LOSSES_DB = (0, 2, 4, 7, 11, 15, 19, 23, 27, 30)
-_VOICES_AT_1_FT_DB = {"normal": 67, "raised": 73, "very_loud": 79, "shouting": 85}
+_VOICES_AT_1_FT_DB = {"normal": 67, "raised": 73, "very loud": 79, "shouting": 85}
 _FOOT_M = 0.3048
 _TABLE_RANGE_M = (0.5 * _FOOT_M, 12 * _FOOT_M)
 
@@ -88,7 +88,7 @@ def ai(
 def sil(spectrum: Spectrum) -> Rating:
     """Return the speech interference level in dB: the mean of the octaves from 500 Hz to 4 kHz.
 
-    `details["distance_m"]` says how far each voice carries at an AI of about 0.4.
+    `details["voices"]` says how far each voice carries at an AI of about 0.4.
 
     Examples
     --------
@@ -151,10 +151,13 @@ def _with_distances(level_db: float, sil_db: float, method: str) -> Rating:
         meaning = f"Not even a shout is understood at {nearest:.2f} m."
     else:
         reaches = [
-            f"{metres:.2g} m {voice.replace('_', ' ')}"
+            f"{metres:.2g} m ({voice})"
             for voice, metres in distances.items()
             if voice not in beyond
         ]
         meaning = f"Speech is just understood at {', '.join(reaches)}."
-    details = {"distance_m": distances, "extrapolated_voices": beyond}
-    return Rating(level_db, "dB", method, meaning=meaning, details=details)
+    voices = [
+        {"voice": voice, "distance_m": metres, "extrapolated": voice in beyond}
+        for voice, metres in distances.items()
+    ]
+    return Rating(level_db, "dB", method, meaning=meaning, details={"voices": voices})

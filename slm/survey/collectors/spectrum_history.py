@@ -17,6 +17,7 @@ LONGEST_S = 3600.0
 """Of a longer recording, this much around the noisiest moment is kept."""
 
 _BATCH_S = 60
+_FIRST_READING_LOW_DB = 4.05  # a Slow detector, 0.5 s after it starts from rest
 
 
 class SlowSpectra:
@@ -95,6 +96,13 @@ class SpectrumHistoryCollector:
                 f"Only the hour around the noisiest moment, {self._highest_time_s:.1f} s from the"
                 " start, is rated."
             )
+        if self._spectra.complete and self._times_s[0] == STEP_S:
+            first_db = np.add(*tone_corrected_levels(self._levels_db[:1]))[0]
+            if first_db <= self._highest_db - 10 < first_db + _FIRST_READING_LOW_DB:
+                warnings.append(
+                    "The recording seems to start within the event, while the Slow detector is"
+                    " still rising, so EPNL may read low."
+                )
         bands_hz = self._spectra.bands_hz
         return SpectrumHistory(
             self._times_s, bands_hz, self._levels_db, fraction=3, warnings=warnings

@@ -69,6 +69,13 @@ def test_epnl_of_a_burst_follows_the_slow_detector():
     assert rating.details["limits_s"] == expected.details["limits_s"]
 
 
+@pytest.mark.parametrize(("start_db", "flagged"), [(-8, True), (-12, False)])
+def test_the_rise_of_the_detector_does_not_hide_a_late_start(start_db, flagged):
+    pieces = noise(2) * 10 ** (start_db / 20), noise(6), noise(4) / 100
+    rating = ratings.epnl(collect(spectrum_history, *pieces))
+    assert any("start within the event" in warning for warning in rating.warnings) == flagged
+
+
 def test_slow_spectra_stay_on_the_half_second_around_gaps_and_bad_samples():
     invalid = np.full(RATE, np.nan)
     found = collect(spectrum_history, noise(1.2), 1.0, noise(0.8), invalid, noise(0.7))

@@ -180,8 +180,8 @@ def test_measured_speech_and_a_system_response_enter_the_articulation_index():
 
 
 def test_each_louder_voice_carries_twice_as_far():
-    distances = ratings.sil(flat(67, OCTAVES)).details["distance_m"]
-    assert list(distances.values()) == pytest.approx(0.3048 * np.array([1, 2, 4, 8]), rel=0.01)
+    distances = [voice["distance_m"] for voice in ratings.sil(flat(67, OCTAVES)).details["voices"]]
+    assert distances == pytest.approx(0.3048 * np.array([1, 2, 4, 8]), rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -160,7 +160,7 @@ def sil(given):
     rating = ratings.sil(spectrum_of(given))
     return {
         "SIL_db": rating.value,
-        "normal_voice_distance_ft": rating.details["distance_m"]["normal"] / FOOT_M,
+        "normal_voice_distance_ft": rating.details["voices"][0]["distance_m"] / FOOT_M,
         "PSIL_db": ratings.psil(spectrum_of(given)).value,
     }
 
@@ -193,9 +193,8 @@ def nr(given):
 def rc(given):
     rating = ratings.rc(spectrum_of(given))
     details = rating.details
-    return {"rc": rating.value, "qai": details["quality_index_db"]} | (
-        details["region_excess_db"] | details
-    )
+    regions = {name: details[f"{name.lower()}_excess_db"] for name in ("LF", "MF", "HF")}
+    return {"rc": rating.value, "qai": details["quality_index_db"], **regions, **details}
 
 
 def ai(given):

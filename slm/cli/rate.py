@@ -101,6 +101,8 @@ def command(
         check_output(plot, overwrite=overwrite, inputs=inputs)
     results = [rated for rated in rater.run(inputs) if rated.ratings]
     _print(results, rater.errors, output_format)
+    if ratings is None and any(rated.subject.unit == "dBFS" for rated in results):
+        console.warn("Most ratings need calibrated levels: give --full-scale or --calibration.")
     if plot and results:
         save_rating_plots(results, plot, overwrite=overwrite)
     if rater.errors:

@@ -8,13 +8,12 @@ from typing import Annotated, Any
 import typer
 
 from slm.cli.options import CLOCK, parse_duration
-from slm.ratings.catalogue import ENTRIES, OPTIONS, with_defaults
+from slm.ratings.catalogue import ENTRIES, with_defaults
 from slm.ratings.entry import Option
-from slm.survey.table_options import TABLE_OPTIONS
+from slm.survey.rate import ALL_OPTIONS
 
 _TYPES = {"number": float, "integer": int, "text": str, "duration": str, "path": Path}
 _METAVARS = {"number": "X", "integer": "N", "text": "TEXT", "duration": "TIME", "path": "FILE"}
-_KNOWN = OPTIONS | {option.name: option for option in TABLE_OPTIONS}
 
 Inputs = Annotated[
     list[str] | None,
@@ -41,7 +40,7 @@ def takes_rating_options(*, hidden: bool = False) -> Callable[[Any], Any]:
 
     def extend(command: Any) -> Any:
         *own, _ = inspect.signature(command).parameters.values()
-        added = [_parameter(option, hidden) for option in _KNOWN.values()]
+        added = [_parameter(option, hidden) for option in ALL_OPTIONS.values()]
         command.__signature__ = inspect.Signature(own + added)
         command.__annotations__ = {each.name: each.annotation for each in own + added}
         return command
@@ -52,11 +51,11 @@ def takes_rating_options(*, hidden: bool = False) -> Callable[[Any], Any]:
 def read_options(given: Mapping[str, Any]) -> dict[str, Any]:
     """Return every option's checked value from what the flags gave."""
     durations = {
-        name: parse_duration(text, _KNOWN[name].flag)
+        name: parse_duration(text, ALL_OPTIONS[name].flag)
         for name, text in given.items()
-        if _KNOWN[name].kind == "duration" and text is not None
+        if ALL_OPTIONS[name].kind == "duration" and text is not None
     }
-    return with_defaults({**given, **durations}, _KNOWN)
+    return with_defaults({**given, **durations}, ALL_OPTIONS)
 
 
 def _parameter(option: Option, hidden: bool) -> inspect.Parameter:

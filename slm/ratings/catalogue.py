@@ -1,21 +1,15 @@
 """Every rating in one list, which drives `slm rate`, the report and the table in the docs."""
 
 from collections.abc import Iterable, Mapping
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from slm.errors import UsageError, suggest
+from slm.ratings.community.entries import ENTRIES as COMMUNITY
 from slm.ratings.entry import Entry, Option
+from slm.ratings.impulsive.entries import ENTRIES as IMPULSIVE
+from slm.ratings.spectral.entries import ENTRIES as SPECTRAL
 
-GROUPS = ("spectral", "community", "impulsive")
-
-ENTRIES: dict[str, Entry] = {
-    entry.id: entry
-    for group in GROUPS
-    if find_spec(f"slm.ratings.{group}.entries")
-    for entry in import_module(f"slm.ratings.{group}.entries").ENTRIES
-}
+ENTRIES: dict[str, Entry] = {entry.id: entry for entry in (*SPECTRAL, *COMMUNITY, *IMPULSIVE)}
 OPTIONS: dict[str, Option] = {
     option.name: option for entry in ENTRIES.values() for option in entry.options
 }

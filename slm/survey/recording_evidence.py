@@ -107,7 +107,7 @@ def collect(
     settings: Settings,
     progress: Progress | None = None,
 ) -> list[RecordingEvidence]:
-    """Return for each channel `needs` and those of `entries`, beside a measurement with `settings`."""
+    """Return each channel's `needs` and those of `entries`, and its levels with `settings`."""
     setups = {n: timeline.setup(n, settings, align=True) for n in timeline.channels}
     channels = {n: _Channel(setup, entries, needs, options) for n, setup in setups.items()}
     fed: dict[int, Any] = {n: [c.meter, *c.collectors.values()] for n, c in channels.items()}

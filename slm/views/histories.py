@@ -31,9 +31,10 @@ class TimeAxis:
             ax.set_xlabel(f"Time from the start ({'s' if self._unit_s == 1 else 'h'})")
             return
         self._zero, self._unit_s = float(dates.date2num(origin)), DAY_S
-        locator = dates.AutoDateLocator(origin.tzinfo, maxticks=9)
+        locator = dates.AutoDateLocator(origin.tzinfo, minticks=3, maxticks=9)
         undated = origin.date() == UNDATED
         concise = dates.ConciseDateFormatter(locator, origin.tzinfo, show_offset=False)
+        concise.formats[2] = concise.zero_formats[3] = "%a %d"
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.DateFormatter("%H:%M") if undated else concise)
         ax.set_xlabel("Local time" if undated else f"Local time, from {origin.date()}")

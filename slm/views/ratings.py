@@ -1,6 +1,6 @@
 """Ratings as terminal tables that read well at 80 columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 from rich.padding import Padding
@@ -11,12 +11,13 @@ from slm.meter.clock import stamp
 from slm.ratings.catalogue import ENTRIES, by_family
 from slm.ratings.rating import Rating
 from slm.survey.rate import Rated
-from slm.views.details import detail_tables, scalar_details, shown_value
+from slm.views.details import DetailTable, detail_tables, scalar_details, shown_value
 from slm.views.levels import heading
 from slm.views.terminal import duration, table, terminal, text
 
 _MOST_IN_FULL = 3
 _MOST_ROWS = 40
+_WIDEST_CELL = 26
 
 
 def show_ratings(results: Sequence[Rated]) -> None:
@@ -52,8 +53,11 @@ def _heading(rated: Rated) -> Text:
 
 def _show_overview(rated: Rated, console: Console) -> None:
     grid, notes = Table.grid(padding=(0, 1)), dict[str, int]()
-    for justify in ("left", "left", "right", "left", "left"):
-        grid.add_column(justify=justify, overflow="fold")  # type: ignore[arg-type]
+    grid.add_column(no_wrap=True)
+    grid.add_column(max_width=max(26, console.width - 54))
+    grid.add_column(justify="right", no_wrap=True)
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
     for family, entries in by_family(ENTRIES[name] for name in rated.ratings).items():
         grid.add_row()
         grid.add_row(text(family, "bold"))
@@ -62,10 +66,9 @@ def _show_overview(rated: Rated, console: Console) -> None:
             own = (warning for warning in rating.warnings if warning not in rated.subject.warnings)
             marks = "".join(f"[{notes.setdefault(warning, len(notes) + 1)}]" for warning in own)
             remark = text(f"{rating.label} " if rating.label else "") + text(marks, "yellow")
+            unit = text("" if rating.value is None else rating.unit)
             value = text(shown_value(rating.value, rating.unit), "bold")
-            grid.add_row(
-                text(f"  {entry.title}"), text(entry.id, "cyan"), value, text(rating.unit), remark
-            )
+            grid.add_row(text(f"  {entry.id}", "cyan"), text(entry.title), value, unit, remark)
     console.print(grid)
     footnotes = Table.grid(padding=(0, 1))
     for warning, number in notes.items():
@@ -89,11 +92,31 @@ def _show_in_full(name: str, rating: Rating, general: Sequence[str], console: Co
     for fact in scalar_details(rating.details):
         facts.add_row(*map(text, fact))
     parts.append(facts)
-    for title, headers, rows in detail_tables(rating.details, rating.unit):
-        listing = table(*headers)
-        for row in rows[:_MOST_ROWS]:
-            listing.add_row(*map(text, row))
-        more = f" (the first {_MOST_ROWS} of {len(rows)}; --format json has all)"
-        parts += [text(""), text(title + more * (len(rows) > _MOST_ROWS)), listing]
+    for listing in detail_tables(rating.details, rating.unit):
+        more = f" (the first {_MOST_ROWS} of {len(listing.rows)}; --format json has all)"
+        parts += [text(" "), text(listing.title + more * (len(listing.rows) > _MOST_ROWS))]
+        parts += _fitted(listing, console.width - 2)
     for part in parts:
         console.print(Padding(part, (0, 0, 0, 2), expand=False))
+
+
+def _fitted(listing: DetailTable, width: int) -> Iterator[Text | Table]:
+    """Yield as many tables as the width needs, each starting with the first column."""
+    columns = list(zip(*listing.rows[:_MOST_ROWS], strict=True))
+    widths = [
+        min(max(map(len, [*header.split(), *cells])), _WIDEST_CELL) + 2
+        for header, cells in zip(listing.headers, columns, strict=True)
+    ]
+    pages = [[0]]
+    for column in range(1, len(columns)):
+        if sum(widths[other] for other in [*pages[-1], column]) > width:
+            pages.append([0])
+        pages[-1].append(column)
+    for page in pages:
+        made = table(*(listing.headers[column] for column in page))
+        if sum(max(len(listing.headers[c]) + 2, widths[c]) for c in page) > width:
+            for shown, column in zip(made.columns, page, strict=True):
+                shown.width = widths[column] - 2
+        for row in zip(*(columns[column] for column in page), strict=True):
+            made.add_row(*map(text, row))
+        yield from [text(" "), made] if page is not pages[0] else [made]

@@ -50,19 +50,19 @@ def report_page(cover: Cover, findings: Sequence[Findings]) -> str:
     return render(
         "report.html",
         cover=cover,
-        parts=[_part(each, cover.profile, several=len(findings) > 1) for each in findings],
+        parts=[_part(each, cover.profile) for each in findings],
         made=_clock(datetime.now().astimezone().replace(microsecond=0)),
         entries=ENTRIES,
         shown=shown_value,
     )
 
 
-def _part(findings: Findings, profile: "Profile | None", *, several: bool) -> dict[str, Any]:
+def _part(findings: Findings, profile: "Profile | None") -> dict[str, Any]:
     subject, ratings = findings.rated.subject, findings.rated.ratings
     channel = f", channel {subject.channel}" * (subject.channel > 1)
     calibration = list(_calibration(findings, profile))
     own = {n: [w for w in r.warnings if w not in subject.warnings] for n, r in ratings.items()}
-    headlined = [name for name in ("lden", "ldn", *findings.named) if name in ratings]
+    headlined = [name for name in ("l90", "lden", "ldn", *findings.named) if name in ratings]
     qualified = (f"{ENTRIES[n].title}: {w}" for n in headlined if ratings[n].value for w in own[n])
     return {
         "name": subject.source + channel,

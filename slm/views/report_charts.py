@@ -191,7 +191,7 @@ def _cell_means(cell: np.ndarray, history: LevelHistory, name: str) -> Floats:
 def _mesh(ax: Axes, x_edges: Floats, y_edges: Floats, levels_db: Floats, label: str) -> None:
     known = levels_db[np.isfinite(levels_db)]
     top = known.max() if known.size else 0
-    bottom = max(known.min(initial=top - 3), top - _RANGE_DB)
+    bottom = np.clip(np.quantile(np.append(known, top), 0.005), top - _RANGE_DB, top - 3)
     shown = np.maximum(levels_db, bottom)
     mesh = ax.pcolormesh(
         x_edges, y_edges, shown, cmap=_COLOUR_MAP, vmin=bottom, vmax=top, rasterized=True

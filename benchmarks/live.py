@@ -73,21 +73,26 @@ def measure(display: str) -> None:
         env={**os.environ, "TERM": "xterm", "COLUMNS": "80", "LINES": "24", "PYTHONUTF8": "1"},
     )
     readings = page_readings(meter.stderr) if web else terminal_readings(ours)
-    heard, shown = [0.0], []
+    heard_s, shown = [0.0], []
     next(readings)
     threading.Thread(
         target=lambda: shown.extend(now() for up in readings if up), daemon=True
     ).start()
     with meter, open_input() as source:
         began, cpu_before_s = now(), cpu_seconds_of(meter.pid)
-        while len(heard) <= STEPS or now() < heard[-1] + 1:
+        # The driver delivers in bursts, so a sample's time is reckoned from the earliest block.
+        origin, elapsed_s = np.inf, 0.0
+        while len(heard_s) <= STEPS or elapsed_s < heard_s[-1] + 1:
             block = source.read(_WAIT_S)
             loud = np.flatnonzero(np.abs(block.samples) > 20 * QUIET_RMS)
-            if loud.size and block.arrived > heard[-1] + 2 * LOUD_S:
-                heard.append(block.arrived - (block.samples.size - loud[0]) / RATE)
+            if loud.size and elapsed_s > heard_s[-1] + 2 * LOUD_S:
+                heard_s.append(elapsed_s + loud[0] / RATE)
+            elapsed_s += block.samples.size / RATE
+            origin = min(origin, block.arrived - elapsed_s)
         share = (cpu_seconds_of(meter.pid) - cpu_before_s) / (now() - began)
         meter.terminate()
-    delays = [1000 * (min(time for time in shown if time > step) - step) for step in heard[2:]]
+    steps = [origin + seconds for seconds in heard_s[2:]]
+    delays = [1000 * (min(time for time in shown if time > step) - step) for step in steps]
     report(f"{display}: % of one core, both processes", 100 * share, at_most=10)
     report(f"{display}: ms from a step to its display, median", np.median(delays))
     report(f"{display}: ms from a step to its display, worst", max(delays), at_most=200)

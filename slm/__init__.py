@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from slm.errors import InputError, OutputError, SlmError, UsageError
     from slm.io.profile import load_calibration
+    from slm.live.listen import listen
     from slm.meter.calibration import Calibration
     from slm.meter.intervals import Interval, Intervals
     from slm.meter.meter import Meter
@@ -29,6 +30,7 @@ __all__ = [
     "Result",
     "SlmError",
     "UsageError",
+    "listen",
     "load_calibration",
     "measure",
     "measure_survey",

@@ -136,6 +136,6 @@ def command(
             output_format,
             screen=screen,
             open_logs=open_logs,
-            web=access and (access, _PORT if web_port is None else web_port),
+            web=(access, _PORT if web_port is None else web_port) if access else None,
         )
     raise typer.Exit(status)

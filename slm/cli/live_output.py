@@ -52,13 +52,14 @@ class Output:
 
     def summarise(self) -> None:
         """Print the overall levels, the limits and the dose."""
-        measurement, result = self._session.measurement, self._result()
+        measurement = self._session.measurement
         monitor, notices = (
             measurement and measurement.monitor,
             measurement.notices if measurement else (),
         )
         limits = [watch.record() for watch in monitor.limits] if monitor else []
-        doses = [watch.record() for watch in monitor.doses] if monitor else []
+        doses = [watch.assessment() for watch in monitor.doses] if monitor else []
+        result = self._result([warning for dose in doses for warning in dose["warnings"]])
         for notice in list(notices)[-_NOTICES_AFTER_SCREEN:] if self._screen else ():
             _tell(notice)
         if self._form is Format.JSON:
@@ -83,10 +84,11 @@ class Output:
             print_results([result], [], settings, options.Format.TABLE)
             show_watched(limits, doses, terminal())
 
-    def _result(self) -> Result:
+    def _result(self, dose_warnings: list[str]) -> Result:
         result = self._session.result()
         cut = f"Only the first {MOST_KEPT_INTERVALS:,} intervals are listed; --log keeps them all."
         warnings = result.warnings + (cut,) * (self._keeps and self._count > MOST_KEPT_INTERVALS)
+        warnings += tuple(dict.fromkeys(dose_warnings))
         return replace(result, intervals=Intervals.join(self._kept), warnings=warnings)
 
     def _rows(self, intervals: Intervals) -> LogRows:

@@ -47,7 +47,7 @@ def write_bext(
         lines.append(f"0dBFS = {'; '.join(f'{level:.3f}' for level in shown)} dBSPL")
     if start:
         date, time = f"{start:%Y-%m-%d}", f"{start:%H:%M:%S}"
-        within_second = start.microsecond * sample_rate // 10**6
+        within_second = min(round(start.microsecond * sample_rate / 10**6), sample_rate - 1)
         since_midnight = _seconds_of_day(start) * sample_rate + within_second
         if offset := f"{start:%z}":
             lines.insert(0, f"Time Zone: UTC{offset[:3]}:{offset[3:5]}")

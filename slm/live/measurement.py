@@ -75,9 +75,9 @@ class Measurement:
         self.paused = False
         self.health = Health(rate, self.notify)
         self.monitor = plan.watchlist and Monitor(setup, plan.watchlist, self.notify)
-        self.recorder = plan.record and Recorder(
-            plan.record, self.timebase, setup.calibration, self.notify
-        )
+        self.recorder: Recorder | None = None
+        if plan.record:
+            self.recorder = Recorder(plan.record, self.timebase, setup.calibration, self.notify)
         self._clips = plan.clips and Clips(
             plan.clips, setup, self.timebase, self.recorder, self.notify
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from slm.bands import AUDIO_RANGE_HZ, bands_between
 from slm.levels import Floats
-from slm.live.dose import DoseWatch
+from slm.live.dose import DOSE_METRICS, DoseWatch
 from slm.live.limits import Limit, LimitWatch
 from slm.live.notices import Notify
 from slm.live.rolling import TICK_S, Rolling, window_label
@@ -22,7 +22,7 @@ from slm.ratings.community.dosimetry import WORKING_DAY_S
 
 HISTORY_S = 600
 
-_LAEQ, _LCEQ, _LAS = Metric("A", "", "eq"), Metric("C", "", "eq"), Metric("A", "S", "")
+_LAEQ, _LCEQ = Metric("A", "", "eq"), Metric("C", "", "eq")
 _TICKS_PER_S = round(1 / TICK_S)
 
 
@@ -50,7 +50,8 @@ class Watchlist:
     def setup(self, measured: Setup) -> Setup:
         """Return the setup of the ticks that go with a measurement."""
         settings = measured.settings
-        metrics = (self.shown, _LAEQ, _LCEQ, _LAS, *(limit.watched for limit in self.limits))
+        metrics = (self.shown, _LAEQ, _LCEQ, *(limit.watched for limit in self.limits))
+        metrics += DOSE_METRICS * bool(self.dose_rules)
         weighting = settings.band_metrics[0].weighting if settings.band_metrics else "Z"
         ticks = replace(
             settings,
@@ -132,8 +133,10 @@ class Monitor:
             if not self.counting:
                 continue
             self.overload |= tick.overload
-            for follower in (*self._rolling, *self.doses):
-                follower.add(tick)
+            for rolling in self._rolling:
+                rolling.add(tick)
+            for dose in self.doses:
+                dose.add(tick)
             if sum(watch.judge(tick) for watch in self.limits):
                 exceeding.append(tick)
         return exceeding

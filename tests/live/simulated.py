@@ -37,7 +37,7 @@ def timed(samples, at=0.0):
 
 
 def fake_input(blocks, start=NOON):
-    """Return a stand-in for `Input` that hands over these blocks without waiting."""
+    """Return a stand-in for `Input` that hands over these blocks at once. None is a wait."""
 
     class Fake:
         name, channel, sample_rate = "fake <b>mic</b>", 1, RATE
@@ -50,10 +50,11 @@ def fake_input(blocks, start=NOON):
         def start(self):
             pass
 
-        close = start
+        close = restart = start
 
         def read(self, _timeout_s):
-            block = next(self._blocks)
+            if (block := next(self._blocks)) is None:
+                return None
             samples = block.samples.astype(np.float32).astype(np.float64)
             return block._replace(samples=samples, arrived=self._origin + block.arrived)
 

@@ -2,7 +2,11 @@
 
 import csv
 import json
+import re
+from contextlib import closing
 from datetime import datetime
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -13,6 +17,8 @@ from slm.io import devices, level_log
 from slm.live import feed, listen
 from tests.live.simulated import FULL_SCALE_DB, NOON, RATE, calibrator, fake_input, timed
 from tests.support import noise
+
+LONG_AGO = NOON.replace(year=2001)
 
 
 @pytest.fixture
@@ -71,6 +77,47 @@ def test_an_overflow_is_flagged_and_logged_and_the_clock_stays_true(live, tmp_pa
     assert (notice["kind"], notice["time"]) == ("gap", "2026-05-04T12:00:01.750+00:00")
     assert "0.50 s" in notice["message"]
     assert "87.5 % of the time" in outcome.err
+
+
+def test_a_device_that_stops_is_reported_within_3_s_and_fails_a_run_that_it_never_rejoins(live):
+    # The simulated clock is far behind the real one, so the run is over once the device is lost.
+    waits = [None] * round(3 / feed._POLL_S)
+    outcome = live("--format", "json", blocks=[*timed(calibrator(1)), *waits], start=LONG_AGO)
+    [result] = outcome.json["results"]
+    assert (outcome.status, result["duration_s"]) == (1, 1)
+    assert [notice["kind"] for notice in result["notices"]] == ["lost", "gap"]
+    assert "was not back by the end" in outcome.json["errors"][0]["message"]
+
+
+def test_a_device_that_never_sends_is_an_error(live):
+    outcome = live(blocks=[None] * 1000)
+    assert outcome.status == 1
+    assert "opened but sends no audio" in outcome.err
+
+
+def test_the_page_is_served_on_loopback_while_the_meter_runs(live, capsys):
+    statuses = []
+
+    def blocks():
+        address = re.search(r"http://127\.0\.0\.1:\d+/\n", capsys.readouterr().err)[0].strip()
+        yield from timed(calibrator(1))
+        with closing(HTTPConnection(urlsplit(address).netloc, timeout=60)) as connection:
+            connection.request("POST", "/mark", headers={"Origin": address.rstrip("/")})
+            statuses.append(connection.getresponse().status)
+        yield from timed(calibrator(3), at=1)
+
+    [result] = live("--web", "--web-port", 0, "--format", "json", blocks=blocks()).json["results"]
+    assert (statuses, result["notices"][0]["message"]) == ([204], "Mark 1.")
+
+
+def test_dose_survives_any_level_and_carries_its_caveat(live):
+    blocks = timed(np.concatenate([np.zeros(RATE), 1e9 * calibrator(1), np.full(2 * RATE, np.nan)]))
+    [result] = live("--dose", "niosh,lex,osha-hc", "--format", "json", blocks=blocks).json[
+        "results"
+    ]
+    assert [dose["state"] for dose in result["doses"]] == ["red"] * 3
+    assert result["overload"]
+    assert any(warning.startswith("Unconfirmed") for warning in result["warnings"])
 
 
 def test_csv_on_standard_output_is_nothing_but_rows(live):

@@ -126,6 +126,7 @@ def test_kill_9_loses_nothing_that_was_printed_and_leaves_no_process(meter, tmp_
     process = meter("--format", "jsonl", "--log", "a.jsonl", "--record", "audio")
     printed = [process.stdout.readline() for _ in range(4)]
     process.kill()
+    process.wait()
     assert (tmp_path / "a.jsonl").read_text().startswith("".join(printed))
     recorded_s = sum(
         slm.measure(file).duration_s

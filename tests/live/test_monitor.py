@@ -96,8 +96,18 @@ def test_a_dose_warns_as_it_nears_its_limit_and_stands_still_in_a_pause():
     assert monitor.doses[0].record()["dose_percent"] == 0
     assert monitor.latest.levels["LAF"] == pytest.approx(124, abs=0.05)
     run.measurement.toggle_pause()
-    run.play(sound(124, 4))
+    run.play(sound(124, 5))
     assert run.kinds == ["pause", "resume", "dose-amber", "dose-red"]
+
+
+def test_one_peak_is_enough_to_break_a_rule():
+    run, monitor = watching(dose_rules=("lex", "osha-pel"))
+    run.play(np.concatenate([np.zeros(RATE), sound(133, 0.005), np.zeros(RATE)]))
+    lex, osha = (watch.assessment() for watch in monitor.doses)
+    assert [row["criterion"] for row in lex["criteria"] if not row["met"]] == [
+        "EU lower action, LCpeak"
+    ]
+    assert (lex["state"], osha["state"], run.kinds) == ("amber", "clear", ["dose-amber"])
 
 
 @pytest.mark.parametrize(

@@ -48,4 +48,10 @@ def show_watched(
                 time_left(dose),
             )
         note = "TWA is for the dose so far. The last two columns assume that the noise goes on."
-        console.print("", taken, text(note, "dim"))
+        checks = table("Criterion", "dB", "Limit", "", left=(0, 3))
+        for row in (row for dose in doses for row in dose["criteria"]):
+            verdict = "met" if row["met"] else text("NOT MET", "bold red")
+            checks.add_row(
+                row["criterion"], decibels(row["level_db"]), f"{row['limit_db']:g}", verdict
+            )
+        console.print("", taken, text(note, "dim"), "", checks)

@@ -84,7 +84,11 @@ class PageServer:
 
     def _wake(self) -> None:
         with suppress(RuntimeError):
-            self._loop.call_soon_threadsafe(lambda: [event.set() for event in self._watchers])
+            self._loop.call_soon_threadsafe(self._rouse_watchers)
+
+    def _rouse_watchers(self) -> None:
+        for fresh in self._watchers:
+            fresh.set()
 
     async def _respond(self, scope: Scope, receive: Receive, send: Send) -> None:
         response = self._response(Request(scope))

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint filters docs
 
 demo: .venv/installed
 	$(BIN)/slm measure recordings/street.wav --bands 1
@@ -24,8 +24,10 @@ lint: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
-.PHONY: filters
 filters: .venv/installed
 	for rate in 44100 48000 96000; do for kind in json csv h; do \
 	  $(BIN)/slm filters --rate $$rate -o filters/$$rate.$$kind --plot filters/$$rate.png --overwrite; \
 	done; done
+
+docs: .venv/installed
+	$(BIN)/python -m docs.update_ratings

@@ -9,33 +9,41 @@ from pathlib import Path
 
 
 def phonometry(path: str) -> None:
-    """LAeq, LCpeak, Fast percentiles and thirds, for the whole file."""
+    """Every default metric but LZpeak, and thirds, for the whole file."""
     import phonometry as peer
     import soundfile
 
     samples, rate = soundfile.read(path)
-    peer.laeq(samples, rate)
+    a_weighted = peer.weighting_filter(samples, rate, "A")
+    for weighted in (a_weighted, peer.weighting_filter(samples, rate, "C"), samples):
+        peer.leq(weighted)
+    for mode in ("fast", "slow", "impulse"):
+        peer.time_weighting(a_weighted, rate, mode).max()
+    peer.ln_levels(a_weighted, rate)
     peer.lc_peak(samples, rate)
-    peer.ln_levels(samples, rate, weighting="A")
     peer.octave_filter(samples, rate, fraction=3, limits=[20, 20000])
 
 
 def soundlevelmeter(path: str) -> None:
-    """The broadband levels that it has, and thirds, logged every second."""
+    """The default metrics but peaks and percentiles, and thirds, logged every second."""
     from slm.app.__main__ import main
 
-    metrics = ["LAeq_dt", "LCeq", "LZeq", "LAFmax", "LASmax", "LAImax"]
-    options = ["--fs-db", "120", "--blocksize", "48000", "--output", f"{path}.out"]
-    sys.argv = ["slm", "--file", path, *options, "--measure", *metrics, "LZeq:bands:1/3:20-20000"]
+    metrics = ["LAeq", "LCeq", "LZeq", "LAE", "LAFmax", "LAFmin", "LASmax", "LAImax"]
+    metrics = [f"{name}{span}" for name in metrics for span in ("", "_dt")]
+    metrics += ["LZeq:bands:1/3:20-20000", "LZeq_dt:bands:1/3:20-20000"]
+    options = ["--fs-db", "120", "--output", f"{path}.out"]
+    sys.argv = ["slm", "--file", path, *options, "--measure", *metrics]
     main()
 
 
 def pyfar(path: str) -> None:
-    """Thirds alone."""
+    """LAeq, LCeq, LZeq and thirds, for the whole file."""
     import pyfar as peer
 
-    bands = peer.dsp.filter.fractional_octave_bands(peer.io.read_audio(path), 3)
-    peer.dsp.rms(bands)
+    signal, filters = peer.io.read_audio(path), peer.dsp.filter
+    weighted = [filters.frequency_weighting_filter(signal, weighting) for weighting in "AC"]
+    for each in (signal, *weighted, filters.fractional_octave_bands(signal, 3)):
+        peer.dsp.rms(each)
 
 
 def _cpu_seconds(job: Callable[[str], None], path: str) -> float:

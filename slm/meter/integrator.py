@@ -41,7 +41,8 @@ class Integrator:
         """Take the next block, and return what could be measured by now."""
         rows = []
         for start in range(0, samples.size, _LONGEST_RUN):
-            piece = np.require(samples[start : start + _LONGEST_RUN], requirements="CAW")
+            # Any other layout would have the kernels compiled again.
+            piece = np.require(samples[start : start + _LONGEST_RUN], requirements=["C", "A", "W"])
             self._waiting.append(piece)
             self._waiting_count += piece.size
             self.position += piece.size

@@ -120,7 +120,7 @@ def _loudest_rows(history: LevelHistory) -> EventList | None:
     if not (name := history.first_of(*MAXIMA, *SAMPLED, "LAeq")):
         return None
     offset_s, duration_s, levels_db = history.readings(name)
-    apart_s, left, rows = max(60.0, 1.5 * duration_s[0]), levels_db.copy(), []
+    apart_s, left, rows = max(60.0, 1.5 * duration_s[0]), levels_db.copy(), list[int]()
     while len(rows) < _LOUDEST and left[row := int(left.argmax())] > -np.inf:
         rows.append(row)
         left[

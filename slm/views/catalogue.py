@@ -1,4 +1,4 @@
-"""The catalogue of ratings as people read it: a list, an explanation, and a table for the docs."""
+"""The catalogue of ratings as people read it: as a list, and one by one."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,7 @@ _TYPED_FORMS = {
 }
 
 
-def typed_needs(entry: Entry) -> list[Need]:
+def _typed_needs(entry: Entry) -> list[Need]:
     """Return what a table can supply to a rating, in place of a recording."""
     return [need for need in entry.needs if need in _TYPED_FORMS]
 
@@ -31,7 +31,7 @@ def entry_record(entry: Entry) -> dict[str, Any]:
         "unit": entry.unit,
         "method": entry.method,
         "purpose": entry.purpose,
-        "inputs": ["recording", *(need.name.lower() for need in typed_needs(entry))],
+        "inputs": ["recording", *(need.name.lower() for need in _typed_needs(entry))],
         "needs_calibration": entry.absolute,
         "options": [option.flag for option in entry.options],
     }
@@ -43,7 +43,9 @@ def show_list(entries: Sequence[Entry]) -> None:
     for family, members in by_family(entries).items():
         grid = _grid(width)
         for entry in members:
-            about = text(f"{entry.title}. {entry.purpose}") + text(f" ({_inputs(entry)})", "dim")
+            about = text(f"{entry.title}. {entry.purpose}") + text(
+                f" ({typed_inputs(entry)})", "dim"
+            )
             grid.add_row(text(entry.id, "cyan"), about)
         console.print(text(family, "bold"), grid, "", sep="\n")
     console.print(text("A recording serves for any. slm rate --explain ID tells more.", "dim"))
@@ -55,7 +57,7 @@ def show_explanations(entries: Sequence[Entry]) -> None:
     for entry in entries:
         grid = _grid(max([6, *(len(option.flag) for option in entry.options)]))
         needs = ["a calibrated recording" if entry.absolute else "a recording"]
-        needs += [f"or {need.value} ({_TYPED_FORMS[need]})" for need in typed_needs(entry)]
+        needs += [f"or {need.value} ({_TYPED_FORMS[need]})" for need in _typed_needs(entry)]
         facts = {"Method": entry.method, "Unit": entry.unit or "none", "Needs": ", ".join(needs)}
         for name, fact in (facts | {o.flag: o.described for o in entry.options}).items():
             grid.add_row(text(name, "cyan"), text(fact))
@@ -63,19 +65,9 @@ def show_explanations(entries: Sequence[Entry]) -> None:
         console.print("", grid, "", text(f"slm rate INPUT --ratings {entry.id}", "dim"), sep="\n")
 
 
-def markdown_table(entries: Sequence[Entry]) -> str:
-    """Return the table of docs/ratings.md."""
-    rows = [("Id", "Rating", "Unit", "Input", "Method"), ("---",) * 5]
-    for family, members in by_family(entries).items():
-        rows.append(("", f"**{family}**", "", "", ""))
-        rows += [
-            (f"`{e.id}`", f"{e.title}. {e.purpose}", e.unit, _inputs(e), e.method) for e in members
-        ]
-    return "".join(f"| {' | '.join(cell.replace('|', '/') for cell in row)} |\n" for row in rows)
-
-
-def _inputs(entry: Entry) -> str:
-    return " or ".join(need.value for need in typed_needs(entry)) or "recording"
+def typed_inputs(entry: Entry) -> str:
+    """Return what will do as input besides a recording, in words."""
+    return " or ".join(need.value for need in _typed_needs(entry)) or "recording"
 
 
 def _grid(first_width: int) -> Table:

@@ -85,8 +85,10 @@ def shade_periods(
         if shaded.any():
             spans = np.column_stack([along(edges_s[:-1]), np.diff(along(edges_s))])[shaded]
             label = None if name in ax.get_legend_handles_labels()[1] else name
-            look = {"facecolor": _SHADES.get(name, "0.94"), "zorder": 0, "label": label}
-            ax.broken_barh(spans.tolist(), (0, 1), transform=ax.get_xaxis_transform(), **look)
+            look: dict[str, Any] = {"facecolor": _SHADES.get(name, "0.94"), "label": label}
+            ax.broken_barh(
+                spans.tolist(), (0, 1), transform=ax.get_xaxis_transform(), zorder=0, **look
+            )
 
 
 def draw_exceedance(levels: Series, ax: Axes, unit: str = "dB", marked: int = 0) -> None:

@@ -119,4 +119,6 @@ def _fitted(listing: DetailTable, width: int) -> Iterator[Text | Table]:
                 shown.width = widths[column] - 2
         for row in zip(*(columns[column] for column in page), strict=True):
             made.add_row(*map(text, row))
-        yield from [text(" "), made] if page is not pages[0] else [made]
+        if page is not pages[0]:
+            yield text(" ")
+        yield made

@@ -165,7 +165,9 @@ def _heat_map(findings: Findings) -> Iterator[Chart]:
     _mesh(ax, np.arange(25.0), np.arange(days + 1.0), hourly, f"LAeq ({findings.level_unit})")
     named = np.arange(0, days, 1 + days // 32)
     ax.set_yticks(
-        named + 0.5, [f"{table.dates[d]:%a} {table.day_name(d)}" for d in named], size="small"
+        named + 0.5,
+        [f"{table.dates[d]:%a} {table.day_name(d)}" for d in named.tolist()],
+        size="small",
     )
     ax.set(xticks=range(0, 25, 2), xlabel="Hour of the day (local time)", ylim=(days, 0))
     yield Chart("Day by hour", figure, "LAeq of each hour. White is an hour without data.")

@@ -33,8 +33,13 @@ def plot(rating_id: str, rating: Rating, evidence: Evidence, ax: Axes) -> None:
     title = f"{rating_id}: {', '.join([*said, *filter(None, [rating.label])])}"
     style(ax, ax.get_xlabel(), ax.get_ylabel(), title)
     if ax.get_legend_handles_labels()[0]:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16)}
-        ax.legend(frameon=False, fontsize="small", ncols=5, **place)
+        ax.legend(
+            frameon=False,
+            fontsize="small",
+            ncols=5,
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.16),
+        )
 
 
 def _history(rating_id: str, rating: Rating, evidence: Evidence, ax: Axes) -> None:

@@ -108,7 +108,7 @@ def iso1996(
     check_choice("kind of impulse", impulsive, _IMPULSES_DB)
     check_choice("time of day", time_of_day, _TIMES_DB)
     check_on_time(present_percent)
-    notes = ["Unconfirmed: the adjustments for sources and weekends, and how all combine."]
+    notes = ["Unconfirmed: the source and weekend values, and how adjustments combine."]
     base_db = _within(f"{source} noise", source_db, SOURCES_DB[source], "--source-db", notes)
     character = {"impulses": _IMPULSES_DB[impulsive]}
     if tonal or tone_db is not None:
@@ -161,6 +161,8 @@ def bs4142(
     check_range("The correction for tones, in dB,", tonal_db, 0, 6)
     check_range("The correction for impulses, in dB,", impulsive_db, 0, 30)
     notes = ["Unconfirmed: the corrections and the scale were not checked against BS 4142."]
+    if impulsive_db > 9:
+        notes.append("The correction for impulses is above the 9 dB for highly perceptible ones.")
     if residual_db is None:
         notes.append("There is no residual level, so all the sound counts as the source's.")
     else:

@@ -140,6 +140,12 @@ def tone_corrected_a_level(spectrum: Spectrum) -> Rating:
     """Return ALT in dB(A), from the thirds at a fly-over's maximum.
 
     Every band takes its own tone correction before the sum, where PNLT adds only the greatest.
+
+    Examples
+    --------
+    >>> whine = Spectrum(THIRDS_HZ, np.where(THIRDS_HZ == 1000, 90, 30))
+    >>> round(tone_corrected_a_level(whine).value, 1)
+    96.7
     """
     levels_db, warnings = aircraft_thirds(spectrum, "ALT")
     corrected_db = levels_db + tone_corrections(levels_db, edition="cr2376")

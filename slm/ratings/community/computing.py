@@ -23,8 +23,17 @@ Compute = Callable[[Evidence, Options], Rating]
 _BUILDING_DAY_H = 8
 
 
-def calling(function: Callable[..., Rating], *needs: Need, **keywords: Option) -> Compute:
-    """Return what calls a function on the first evidence there is, with the options given."""
+def calling(
+    function: Callable[..., Rating],
+    needs: tuple[Need, ...],
+    keywords: dict[str, Option],
+    *,
+    counted: bool,
+) -> Compute:
+    """Return what calls a function on the first evidence there is, with the options given.
+
+    With `counted`, it also takes the keywords of `EventTally`.
+    """
 
     def compute(evidence: Evidence, options: Options) -> Rating:
         given: dict[str, Any] = {
@@ -32,7 +41,7 @@ def calling(function: Callable[..., Rating], *needs: Need, **keywords: Option) -
             for keyword, o in keywords.items()
             if options[o.name] is not None
         }
-        if needs == (Need.EVENTS,) and function is not aircraft.tnel:
+        if counted:
             given |= counting(options)
         return function(next(evidence[need] for need in needs if need in evidence), **given)
 

@@ -95,6 +95,9 @@ def _clips(tally: Tally, observed_s: Floats) -> Tally:
         " counted. If it is only a sample of the time, use --sampled."
     )
     measured_s = _observed(tally.table, observed_s)
+    unheard = np.flatnonzero(measured_s.sum(axis=0) == 0).tolist()
+    if hours := ", ".join(map(tally.table.scheme.hours, unheard)):
+        note += f" There is none from {hours}, so this is a lower bound if there were events then."
     return replace(tally, measured_s=measured_s, warnings=(*tally.warnings, note))
 
 

@@ -41,7 +41,7 @@ class _Case:
         else:
             found = ldn(self.evidence[Need.EVENTS], days=self.options["days"])
             found = replace(found, value=found.details["leq24_db"])
-            found = found.warned("The events are spread over 24 h; for their times, use Lden.")
+            found = found.warned("The level is the LAeq of the events, spread over 24 h.")
         if found.value is None:
             raise InputError("There is no sound to rate.")
         self.warnings += found.warnings
@@ -181,7 +181,6 @@ def rate_iso1996(evidence: Evidence, options: Options) -> Rating:
         time_db = whole_day - case.ambient_db()
         rating = replace(rating, value=rating.value + time_db, label="day-evening-night")
         rating = detailed(rating, time_db=time_db)
-        case.warnings = [warning for warning in case.warnings if "use Lden" not in warning]
     return case.finish(rating)
 
 

@@ -29,7 +29,7 @@ class Distribution(NamedTuple):
             levels_db, samples = np.unique(readings.levels_db, return_counts=True)
             return cls(levels_db, samples * durations.mean(), samples)
         levels_db, classes = np.unique(readings.levels_db, return_inverse=True)
-        return cls(levels_db, np.bincount(classes, durations))
+        return cls(levels_db, np.bincount(classes, durations).astype(np.float64))
 
     @property
     def percent_at_or_above(self) -> Floats:

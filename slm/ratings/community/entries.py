@@ -26,7 +26,7 @@ _CHARACTER = (o.TONAL, o.IMPULSIVE, o.ON_TIME, o.TIME_OF_DAY, *ONSET_OPTIONS)
 _BY_DAY = {"split_days_h": o.SPLIT_DAYS}
 _BY_PERIOD = {"starts_h": o.PERIODS, **_BY_DAY}
 _WEIGHTED = {"penalties_db": o.PENALTIES, "days": o.DAYS, **_BY_PERIOD}
-_ONE_EVENT_S = 600
+_BRIEF_S = 600
 
 
 def _entry(
@@ -62,20 +62,32 @@ def _plain(
     keywords: dict[str, Option],
     *,
     response: str = "",
+    counted: bool = False,
     **fields: Any,
 ) -> Entry:
     """Return the entry of a function whose keywords are options."""
     needs = fields.get("needs", _LEVELS)
-    compute, options = calling(function, *needs, **keywords), (*keywords.values(),)
+    compute, options = calling(function, needs, keywords, counted=counted), (*keywords.values(),)
     if response:
         compute, options = with_response(compute, response), (*options, o.SOURCE)
-    options += _COUNTING if needs == _EVENTS else ()
+    options += _COUNTING if counted else EVENT_OPTIONS if needs == _EVENTS else ()
     return _entry(family, id_, title, method, purpose, compute, options=options, **fields)
 
 
 def _spans_an_hour(rating: Rating) -> bool:
     """Keep the ratings of a day from a short recording, unless they are asked for."""
     return rating.details.get("span_h", 1) >= 0.99
+
+
+def _lasts(rating: Rating) -> bool:
+    return rating.details.get("duration_s", _BRIEF_S) >= _BRIEF_S
+
+
+def _is_exposure(rating: Rating) -> bool:
+    """Give a dose for an hour or more, or for less if it is loud enough to matter."""
+    details = rating.details
+    missed = any(not row["met"] for row in details["criteria"])
+    return missed or details["measured_h"] >= 0.99 or details["projected_dose_percent"] >= 25
 
 
 def _has_flights(rating: Rating) -> bool:
@@ -85,7 +97,9 @@ def _has_flights(rating: Rating) -> bool:
 _time = partial(_plain, "Over time")
 _day = partial(_plain, "Whole day", needs=_EITHER, applies=_spans_an_hour)
 _period = partial(_day, applies=lambda r: "coverage_percent" in r.details and _spans_an_hour(r))
-_aircraft = partial(_plain, "Aircraft", needs=_EVENTS, unit="PNdB", applies=_has_flights)
+_aircraft = partial(
+    _plain, "Aircraft", needs=_EVENTS, unit="PNdB", counted=True, applies=_has_flights
+)
 _assessment = partial(
     _entry, "Assessment", needs=_ANY, also_uses=(Need.SPECTRUM, Need.ONSETS), by_default=False
 )
@@ -101,7 +115,14 @@ def _dose(rule: str, title: str, purpose: str) -> Entry:
     protectors = {"attenuation_db": o.ATTENUATION} if rule == "lex" else {"nrr_db": o.NRR}
     function, keywords = partial(community.dose, rule=rule), {"shift_s": o.SHIFT, **protectors}
     return _plain(
-        "Workplace", rule, title, DOSE_RULES[rule].method, purpose, function, keywords | _BY_DAY
+        "Workplace",
+        rule,
+        title,
+        DOSE_RULES[rule].method,
+        purpose,
+        function,
+        keywords | _BY_DAY,
+        applies=_is_exposure,
     )
 
 
@@ -117,15 +138,15 @@ ENTRIES = (
     _time("senel", "Single event level", 104, "The exposure of one event, above a threshold.",
           community.senel,
           {"threshold_db": o.FLOOR, "limit_db": o.SENEL_LIMIT, "down_db": o.SENEL_DOWN},
-          applies=lambda rating: rating.details["duration_s"] <= _ONE_EVENT_S),
+          applies=lambda r: r.details["whole_event"] and r.details["duration_s"] <= _BRIEF_S),
     _time("hnl", "Hourly noise level", 114, "The level of each hour, and of the loudest.",
-          community.hnl, {"threshold_db": o.FLOOR}, needs=_EITHER),
+          community.hnl, {"threshold_db": o.FLOOR}, needs=_EITHER, applies=_lasts),
     _time("npl", "Noise pollution level", 218, "Leq, plus a penalty for its fluctuation.",
-          community.npl, _BY_DAY),
+          community.npl, _BY_DAY, applies=_lasts),
     _time("tni", "Traffic noise index", 290, "The background, plus four times the spread.",
-          community.tni, _BY_DAY),
+          community.tni, _BY_DAY, applies=_lasts),
     _time("q", "Mean annoyance level", 236, "A mean that trades 4 dB for twice the time.",
-          community.q, _BY_DAY),
+          community.q, _BY_DAY, applies=_lasts),
     _time("noise-type", "Type of noise", TEXTBOOK,
           "Impulse, continuous, intermittent or fluctuating.", community.noise_type,
           {"spread": o.SPREAD}, needs=(Need.SHORT_LEVELS, *_LEVELS), unit="", absolute=False,
@@ -149,7 +170,7 @@ ENTRIES = (
     _aircraft("nef", "Noise exposure forecast", 206, "A day's EPNL, for planning around airports.",
               community.nef, {}, unit="NEF"),
     _aircraft("tnel", "Total noise exposure", 212, "The EPNL of all the flights together.",
-              community.tnel, {}, by_default=False),
+              community.tnel, {}, counted=False, by_default=False),
     _aircraft("ecpnl", "Continuous PNL", 212, "TNEL spread over the day.",
               community.ecpnl, {}, by_default=False),
     _aircraft("wecpnl", "Weighted continuous PNL", 212, "ICAO's index, with night and season.",

@@ -93,12 +93,15 @@ def senel(
         near = np.flatnonzero(levels_db >= settled(highest_db - down_db))
         kept = slice(near[0], near[-1] + 1)
     exposure = exposures_above(levels, threshold_db)[kept].sum()
+    ends_db = max(levels_db[: top + 1].min(), levels_db[top:].min())
+    whole = bool(ends_db <= settled(highest_db - _LEAST_RANGE_DB))
     rating = detailed(
         rated(levels, to_db(exposure), f"{HANDBOOK}, p. 104", threshold_db),
         max_db=finite(highest_db),
+        whole_event=whole,
         effective_duration_s=float(exposure / to_power(highest_db)) if exposure else None,
     ).warned(*levels.gap_warnings("sound in the rest is not counted"))
-    if max(levels_db[: top + 1].min(), levels_db[top:].min()) > highest_db - _LEAST_RANGE_DB:
+    if not whole:
         rating = rating.warned(
             "The level does not fall 10 dB below its maximum on both sides, so this is not one"
             " whole event."

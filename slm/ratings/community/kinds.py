@@ -72,14 +72,14 @@ def noise_type(
         return rating
     starts, ends = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2).T
     apart = ((starts[1:] - ends[:-1]) * step_s).round(6) >= gap_s
+    stride_s = _stride_s(starts, ends, step_s) if apart.size and not apart.any() else None
     starts, ends = starts[np.append(True, apart)], ends[np.append(apart, True)]
     lengths_s = ((ends - starts) * step_s).round(6)
     breaks_s = ((np.append(starts, on.size) - np.append(0, ends)) * step_s).round(6)
     brief = zip(starts[lengths_s < _BRIEF_S], ends[lengths_s < _BRIEF_S], strict=True)
     changes_db = [_change_db(levels_db, start, end, step_s) for start, end in brief]
     impulses = sum(settled(change_db) >= _IMPULSE_CHANGE_DB for change_db in changes_db)
-    bridged = apart.size > 0 and not apart.any()
-    envelope_db = _envelope(levels_db[starts[0] : ends[-1]], step_s, gap_s if bridged else None)
+    envelope_db = _envelope(levels_db[starts[0] : ends[-1]], step_s, stride_s)
     spread_db = float(np.ptp(np.percentile(envelope_db, SPREADS[spread])))
 
     if 2 * impulses >= starts.size:
@@ -95,7 +95,10 @@ def noise_type(
         "median_event_s": float(np.median(lengths_s)),
         "longest_break_s": float(breaks_s.max()),
     }
-    return Rating(None, "", TEXTBOOK, label, _MEANINGS[label], details, series.warnings)
+    meaning = _MEANINGS[label]
+    if label == "continuous" and stride_s:
+        meaning = f"its bursts are alike and under {gap_s:g} s apart, which counts as steady"
+    return Rating(None, "", TEXTBOOK, label, meaning, details, series.warnings)
 
 
 def _change_db(levels_db: Floats, start: int, end: int, step_s: float) -> float:
@@ -104,10 +107,16 @@ def _change_db(levels_db: Floats, start: int, end: int, step_s: float) -> float:
     return float(levels_db[top] - levels_db[max(0, top - reach) : top + reach + 1].min())
 
 
-def _envelope(levels_db: Floats, step_s: float, gap_s: float | None) -> Floats:
+def _stride_s(starts: np.ndarray, ends: np.ndarray, step_s: float) -> float:
+    """Return a time that is long enough to hold the top of one run in a train of them."""
+    longest_gap_s = float(np.max(starts[1:] - ends[:-1])) * step_s
+    return longest_gap_s + min(float(np.median(np.diff(starts))) * step_s, _BRIEF_S)
+
+
+def _envelope(levels_db: Floats, step_s: float, stride_s: float | None) -> Floats:
     """Return the settled Fast level or, where gaps are bridged, the maxima that stand over them."""
-    if gap_s is not None:
-        blocks = max(1, int(levels_db.size * step_s / (2 * gap_s)))
+    if stride_s is not None:
+        blocks = max(1, int(levels_db.size * step_s / stride_s))
         return np.maximum.reduceat(levels_db, np.arange(blocks) * levels_db.size // blocks)
     taps = min(round(SETTLING_S["F"] / step_s), (levels_db.size + 1) // 2)
     decay = np.exp(-np.arange(taps) * step_s / TIME_CONSTANTS_S["F"])

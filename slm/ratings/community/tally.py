@@ -77,6 +77,8 @@ class Tally:
             details["coverage_percent"] = coverage[0]
         details["periods"] = [self._period_row(period, columns) for period in used]
         details["days"] = self._day_rows(values, columns if only is None else {}, coverage)
+        if self.measured_s is not None and 1 < len(used) <= _MOST_PERIODS_BY_DAY:
+            details["incomplete_days"] = self._incomplete_days()
         rating = Rating(finite(values[0]), unit, method, details=details, warnings=self.warnings)
         if empty := [period for period in used if np.isnan(self.scale[0, period])]:
             which = " or ".join(names[period] for period in empty[:_MOST_PERIODS_BY_DAY])
@@ -94,6 +96,15 @@ class Tally:
         measured_s = with_total(self.measured_s)[:, periods]
         shares = ratio(measured_s.sum(axis=1), possible_s.sum(axis=1))
         return [finite(percent) for percent in np.round(100 * shares.clip(max=1), 6)]
+
+    def _incomplete_days(self) -> list[dict[str, Any]]:
+        keys = [f"{name}_percent" for name in self.table.scheme.names]
+        days = list(zip(*(self._coverage([p]) for p in range(len(keys))), strict=True))[1:]
+        return [
+            {"date": self.table.day_name(day), **dict(zip(keys, shares, strict=True))}
+            for day, shares in enumerate(days)
+            if any(share is not None and share < FULL_COVERAGE_PERCENT for share in shares)
+        ]
 
     def _shortfalls(self, periods: list[int]) -> list[str]:
         shares = {self.table.scheme.names[p]: self._coverage([p])[0] or 0.0 for p in periods}
@@ -126,7 +137,6 @@ class Tally:
             cells |= {f"{name}_{suffix}": map(finite, column[:, p]) for p, name in shown}
         if self.measured_s is not None:
             cells["coverage_percent"] = coverage
-            cells |= {f"{name}_coverage_percent": self._coverage([p]) for p, name in shown}
         rows = list(zip(*cells.values(), strict=True))[1:]
         return [
             {"date": self.table.day_name(day), **dict(zip(cells, row, strict=True))}

@@ -36,6 +36,7 @@ from slm.ratings.rating import Rating
 from slm.ratings.spectral.common import finite
 
 _WORKING_DAYS = 5
+_WEEKLY_UNCHECKED = "Unconfirmed: the weekly level was not checked against the directive."
 
 
 def dose(
@@ -92,6 +93,7 @@ def dose(
         "remaining_h": finite(meter.remaining_s / HOUR_S),
     }
     if rule == "lex":
+        notes += [_WEEKLY_UNCHECKED] * ("weeks" in days)
         details["exposure_pa2h"] = 3.2e-9 * 10**8.5 * meter.dose_percent / 100
     elif nrr_db is not None and meter.twa_db is not None:
         details["protected_twa_db"] = protected_level(meter.twa_db, nrr_db).value
@@ -145,7 +147,7 @@ def lex_weekly(daily_db: Sequence[float]) -> Rating:
     for level_db in daily_db:
         check_level("A daily exposure", level_db)
     rating = Rating(energy_sum(daily_db, 1 / _WORKING_DAYS), "dB(A)", DOSE_RULES["lex"].method)
-    return rating.warned("Unconfirmed: the weekly level was not checked against the directive.")
+    return rating.warned(_WEEKLY_UNCHECKED)
 
 
 def protected_level(twa_db: float, nrr_db: float, *, weighting: str = "A") -> Rating:

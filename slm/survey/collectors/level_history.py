@@ -17,6 +17,7 @@ from slm.meter.settings import Settings, Setup
 from slm.meter.summaries import Summaries
 from slm.ratings.community.dosimetry import DOSE_RULES
 from slm.ratings.community.equivalent import above_name
+from slm.ratings.community.options import check_clock_options
 from slm.ratings.entry import Options
 from slm.ratings.history import LevelHistory, Readings
 from slm.ratings.periods import NO_CLOCK, Timetable
@@ -50,6 +51,7 @@ class LevelCollector:
     """Gives the `LevelHistory` of one channel, with the distributions of LAF and LAS by day."""
 
     def __init__(self, setup: Setup, options: Options) -> None:
+        check_clock_options(options)
         self._for_dose = bool(DOSE_RULES.keys() & options.get("ratings", DOSE_RULES))
         self._maxima = _MAXIMA if self._for_dose else ()
         metrics = (_LAEQ, _FAST, *self._maxima, *[_LAS] * self._for_dose)
@@ -122,8 +124,8 @@ class LevelCollector:
         above = exposure * (levels_db > (self._threshold_db or 0))
         maxima = [np.empty((len(steps), 0)), *(read_level(steps, m, setup) for m in self._maxima)]
         sums = np.column_stack([seconds, exposure, above])
-        rows = _Rows(self._grid.index(steps.first), offset_s, sums, np.hstack(maxima))
-        self._keep(_Rows(*(column[valid] for column in rows)))
+        numbers = self._grid.index(steps.first)
+        self._keep(_Rows(numbers[valid], offset_s[valid], sums[valid], np.hstack(maxima)[valid]))
         slow_db = self._slow(steps, levels_db[valid]) if self._for_dose else None
 
         origin, span_s = setup.start or NO_CLOCK, (offset_s[0], offset_s[-1])
@@ -156,7 +158,8 @@ class LevelCollector:
             offset_s, seconds, levels_db = map(np.concatenate, zip(*parts, strict=True))
             levels_db, classes = np.unique(levels_db, return_inverse=True)
             firsts_s = np.full(levels_db.size, offset_s[0])
-            self._tallies[name][day] = Readings(firsts_s, np.bincount(classes, seconds), levels_db)
+            totals = np.bincount(classes, seconds).astype(np.float64)
+            self._tallies[name][day] = Readings(firsts_s, totals, levels_db)
 
     def _keep(self, rows: _Rows) -> None:
         self._rows.append(rows.merged(self._lengths[0]))

@@ -89,6 +89,7 @@ def test_clips_of_events_are_not_multiplied_unless_they_are_samples():
     clips = watched([3.005, 12.005], [[3, 3.01], [12, 12.01]])
     assert r.nef(clips).value == pytest.approx(12 + 10 * np.log10(17.67))
     assert "--sampled" in r.nef(clips).warnings[0]
+    assert "none from 19:00-22:00" in r.cnel(clips).warnings[0]
     expected = 12 + 10 * np.log10(1500 + 16.67 * 900)
     assert r.nef(clips, sampled=True).value == pytest.approx(expected)
 

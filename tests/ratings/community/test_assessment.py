@@ -4,8 +4,6 @@ import pytest
 from slm import InputError, LevelHistory, Spectrum, UsageError
 from slm import ratings as r
 
-HOUR = 3600
-
 
 def test_iso_1996_adds_only_the_greatest_adjustment_and_the_time():
     assert r.iso1996(50, source="aircraft", source_db=7, tone_db=3).value == 57
@@ -105,6 +103,12 @@ def test_hud_epa_and_construction():
 def test_huds_old_criteria_count_minutes(loud_db, loud_min, label):
     day = LevelHistory.of({"LAS": [loud_db] * loud_min + [40] * (1440 - loud_min)}, interval_s=60)
     assert r.hud_legacy(day).label == label
+
+
+def test_the_old_scales_of_sleep_and_of_1957():
+    woken = [r.sleep_disturbance(level, detection_db=20).label for level in (49, 50, 70)]
+    assert woken == ["no waking", "wakes from light sleep", "wakes from deep sleep"]
+    assert [r.cnr_1957(level).label[-1] for level in (44.9, 45, 55, 55.1)] == list("1223")
 
 
 def test_the_share_of_people_affected():

@@ -52,7 +52,8 @@ def test_missing_time_is_not_silence():
     rating = r.lden(hourly([60, *levels[1:]]))
     assert rating.value == pytest.approx(60 + STEADY_LDEN)
     assert [p["coverage_percent"] for p in rating.details["periods"]] == [100, 100, 100 * 13 / 16]
-    assert [day["night_coverage_percent"] for day in rating.details["days"]] == [62.5, 100]
+    (incomplete,) = rating.details["incomplete_days"]
+    assert (incomplete["date"], incomplete["night_percent"]) == ("2026-05-04", 62.5)
     assert "night 81.2 %" in rating.warnings[0]
 
 

@@ -103,6 +103,11 @@ def test_rows_are_bounded_and_lose_nothing_that_ratings_need(two_levels, monkeyp
     assert r.hnl(above, threshold_db=78).value == pytest.approx(80 - 3.01, abs=0.02)
 
 
+def test_wrong_periods_are_refused_before_any_audio_is_read():
+    with pytest.raises(UsageError, match="around the clock"):
+        level_history.collector(Setup(LOW_RATE, Settings.of()), {"periods": "19,7,23"})
+
+
 def test_invalid_samples_are_missing_time():
     samples = tone_at(70, 6, LOW_RATE)
     samples[2 * LOW_RATE : 4 * LOW_RATE] = np.nan
@@ -124,7 +129,7 @@ def test_noise_types_need_no_calibration(cli, tmp_path, reference):
     gated = noise(9) * np.where(np.arange(9 * RATE) // (2 * RATE) % 2, 0.01, 1)
     kinds = {
         write_audio(tmp_path / "gated.wav", gated): "intermittent",
-        reference / "xl2" / next((reference / "xl2").glob("*003*.wav")).name: "continuous",
+        next((reference / "xl2").glob("*003*.wav")): "continuous",
     }
     for path, kind in kinds.items():
         assert rated(cli, path, "noise-type")["noise-type"]["label"] == kind

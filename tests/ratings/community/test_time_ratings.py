@@ -22,6 +22,12 @@ def test_percentiles_of_uneven_rows_are_weighted_by_time():
     assert [r.ln(history, percent).value for percent in (1, 10, 50)] == [80, 60, 40]
 
 
+def test_the_histogram_and_the_exceedance_curve_are_weighted_by_time():
+    history = LevelHistory.of({"LAF": [67.9, 67, 69.5]}, interval_s=[5, 10, 85])
+    assert np.array(r.histogram(history)) == pytest.approx(np.array([[67, 69], [15, 85]]))
+    assert r.exceedance(history)[1] == pytest.approx([100, 90, 85])
+
+
 def test_percentiles_of_logged_leq_say_so():
     history = LevelHistory.of([50, 60, 70], interval_s=60)
     for rating in (r.ln(history, 90), r.npl(history), r.tni(history)):

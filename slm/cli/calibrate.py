@@ -85,7 +85,7 @@ def command(
     if update and not (check or output):
         raise UsageError("--update needs the profile to change; name it with -o.")
     if output:
-        inputs = filter(None, (recording, response))
+        inputs = [str(path) for path in (recording, response) if path]
         check_output(output, overwrite=overwrite or update, inputs=inputs)
 
     existing = check or (output if update else None)

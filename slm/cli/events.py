@@ -167,7 +167,6 @@ def _print(
     from slm.io.event_log import csv_text, event_record
     from slm.io.output import write_json
 
-    sought = str(search.rule or "blasts")
     if output_format is options.Format.JSON:
         results = [
             {
@@ -175,7 +174,7 @@ def _print(
                 for k, v in result_record(found.overall).items()
                 if k not in ("bands", "intervals")
             }
-            | {"rule": sought, "events": list(map(event_record, found.rows))}
+            | {"rule": str(search.rule or "blasts"), "events": list(map(event_record, found.rows))}
             for found in findings
         ]
         write_json({"results": results, "errors": error_records(errors)}, sys.stdout)
@@ -184,7 +183,7 @@ def _print(
     else:
         from slm.views.events import show_events
 
-        show_events(findings, sought)
+        show_events(findings, search.rule)
     print_warnings([found.overall for found in findings])
     for failure in errors:
         console.error(failure.message)

@@ -168,6 +168,10 @@ def _compare(paths: list[Path], flags: Flags, output_format: Format) -> None:
 def _write_example(paths: list[Path], overwrite: bool) -> None:
     from slm.models.impact.assessment import EXAMPLE
 
+    if paths and paths[0].suffix.lower() == ".json":
+        raise UsageError(
+            f"{paths[0]}: the example is TOML, for its comments. End the name in .toml."
+        )
     if paths:
         _copy({paths[0]: EXAMPLE}, overwrite)
     else:

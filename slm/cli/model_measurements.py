@@ -10,6 +10,7 @@ from slm.errors import InputError, UsageError
 
 if TYPE_CHECKING:
     from slm.ratings.spectrum import Spectrum
+    from slm.survey.rate import Rated
 
 CALIBRATION_FLAGS = ("full_scale", "calibration", "channel")
 
@@ -19,8 +20,8 @@ def measured_spectrum(path: Path, flags: Mapping[str, Any], *, absolute: bool = 
     found = _spectra(path, flags, absolute)
     if len(found) != 1:
         raise InputError(
-            f"{path}: holds {len(found)} spectra, which are never mixed. Choose one with --channel,"
-            " or give it a file of its own."
+            f"{path}: holds {len(found)} spectra, which are never mixed. Choose a recording's"
+            " --channel, or give one spectrum a table of its own."
         )
     return found[0][1]
 
@@ -43,8 +44,6 @@ def refuse_calibration(flags: Mapping[str, Any]) -> None:
 def _spectra(path: Path, flags: Mapping[str, Any], absolute: bool) -> list[tuple[str, "Spectrum"]]:
     from slm.io.full_scale import CalibrationChoice
     from slm.ratings.catalogue import ENTRIES
-    from slm.ratings.entry import Need
-    from slm.ratings.spectrum import Spectrum
     from slm.survey.rate import Rater
 
     # Asking for the overall level makes the same checks as `slm rate`, in the same words.
@@ -57,15 +56,25 @@ def _spectra(path: Path, flags: Mapping[str, Any], absolute: bool) -> list[tuple
     results = list(rater.run([path]))
     if rater.errors:
         raise InputError(rater.errors[0].message)
-    found, notes = [], dict[str, None]()
-    for result in results:
-        subject, warnings = result.subject, result.ratings["spectrum"].warnings
-        notes.update(dict.fromkeys(subject.notes))
-        bands = subject.evidence[Need.SPECTRUM]
-        own = Spectrum(
-            bands.frequencies_hz, bands.levels_db, fraction=bands.fraction, warnings=warnings
-        )
-        found.append((subject.source, own))
-    for note in notes:
+    for note in results[0].subject.notes if len(results) == 1 else ():
         console.note(f"{path}: {note}")
-    return found
+    several_channels = len({result.subject.channel for result in results}) > 1
+    return [(_name(each, path, several_channels), _spectrum(each)) for each in results]
+
+
+def _name(result: "Rated", path: Path, with_channel: bool) -> str:
+    """Return the heading of a spectrum in a table, or else the name of its file."""
+    source = result.subject.source
+    heading = source.removeprefix(f"{path}: ")
+    name = Path(source).name if heading == source else heading
+    return f"{name}, channel {result.subject.channel}" if with_channel else name
+
+
+def _spectrum(result: "Rated") -> "Spectrum":
+    from slm.ratings.entry import Need
+    from slm.ratings.spectrum import Spectrum
+
+    bands, warnings = result.subject.evidence[Need.SPECTRUM], result.ratings["spectrum"].warnings
+    return Spectrum(
+        bands.frequencies_hz, bands.levels_db, fraction=bands.fraction, warnings=warnings
+    )

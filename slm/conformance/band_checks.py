@@ -20,7 +20,7 @@ from slm.conformance.limits import Limits, attenuation_mask, breakpoints, single
 from slm.conformance.linearity import staircase
 from slm.conformance.signals import LEVEL_DB, TOP_DB, Signal, Tone, silence, whole_cycles_s
 from slm.dsp.bandpass import can_carry
-from slm.levels import Floats, to_db, to_power
+from slm.levels import to_db, to_power
 
 _SWEEP_FROM_HZ, _SECONDS_PER_DECADE = 1.0, 5.0
 _LINEARITY_STEPS_DB = range(-81, 0, 10)
@@ -37,7 +37,7 @@ def checks(responses: Sequence[BandResponse], performance_class: int) -> Iterato
     fraction = responses[0].band.fraction
     bands = audio_bands(fraction)
 
-    def masked(choose: Callable[[BandResponse], Floats]) -> Iterator[Point]:
+    def masked(choose: Callable[[BandResponse], np.ndarray]) -> Iterator[Point]:
         for band in bands:
             if band not in by_band:
                 yield _point(band, None, Limits(math.nan, math.nan))
@@ -102,7 +102,7 @@ def _point(band: Band, measured: float | None, limits: Limits) -> Point:
     return Point(f"{band.nominal_hz:g} Hz", measured, 0, limits, frequency_hz=band.mid_hz)
 
 
-def _in_band(response: BandResponse, *, edges: bool = True) -> Floats:
+def _in_band(response: BandResponse, *, edges: bool = True) -> np.ndarray:
     edge = breakpoints(response.band.fraction, "pass")[-1] * (1 + (1e-9 if edges else -1e-9))
     return np.abs(np.log(response.frequencies_hz / response.band.mid_hz)) < np.log(edge)
 

@@ -18,11 +18,11 @@ TONES_PER_BAND = 24
 """The least that IEC 61260-1 allows for the effective bandwidth."""
 HIGHEST_SHARE_OF_RATE = 0.499
 
-# Each tone lasts three intervals, and is read in the last.
-_INTERVALS = 3
+# Each tone lasts two intervals, and is read in the second.
+_INTERVALS = 2
 _SHORTEST_INTERVAL_S = 0.06
-# An interval of this many cycles has under 0.012 dB of ripple. Twice this many reciprocal
-# bandwidths let a filter's ringing fall by 70 dB.
+# An interval of this many cycles has under 0.012 dB of ripple. This many reciprocal
+# bandwidths let a filter's ringing fall by 36 dB, which is ample after a small step in frequency.
 _CYCLES, _RECIPROCAL_BANDWIDTHS = 60, 3.5
 _DEEPEST_DB = 200.0
 
@@ -88,7 +88,7 @@ def _runs(
 
     # Far from it: a third of an octave apart over the whole range, between the grid's tones.
     far = top_hz * OCTAVE_RATIO ** -(np.arange(3 * np.log2(top_hz / near[0]))[::-1] / 3)
-    ringing_s = 2 * _RECIPROCAL_BANDWIDTHS / (lowest.upper_hz - lowest.lower_hz)
+    ringing_s = 2.5 * _RECIPROCAL_BANDWIDTHS / (lowest.upper_hz - lowest.lower_hz)
     yield far, round(max(ringing_s, settled_interval_s(lowest)), 3), bands, False
 
     # A band that runs at a reduced rate: every tone that would fold onto its middle.

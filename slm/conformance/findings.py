@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from slm.bands import Band
 from slm.conformance.limits import CONFIRMED, Limits
 from slm.levels import Floats
@@ -127,9 +129,9 @@ class BandResponse:
     band: Band
     frequencies_hz: Floats
     attenuation_db: Floats
-    aliased: Floats
+    aliased: np.ndarray
 
-    def where(self, chosen: Floats) -> "BandResponse":
+    def where(self, chosen: np.ndarray) -> "BandResponse":
         """Return some of the tones."""
         columns = ("frequencies_hz", "attenuation_db", "aliased")
         return replace(self, **{name: getattr(self, name)[chosen] for name in columns})

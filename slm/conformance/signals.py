@@ -112,7 +112,7 @@ class Signal:
                 if position % size == 0:
                     yield np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
                     pieces = []
-            start_s, phase = start_s + tone.seconds, (phase + tone.cycles(tone.seconds)) % 1
+            start_s, phase = start_s + tone.seconds, float(phase + tone.cycles(tone.seconds)) % 1
         if pieces:
             yield np.concatenate(pieces)
 

@@ -66,6 +66,13 @@ class Audio(ABC):
         Except from a plain WAV file, the audio can be read only once.
         """
 
+    def can_jump(self) -> bool:
+        """Tell whether `jump` is quick and exact. Finding out may use the audio up."""
+        return False
+
+    def jump(self, frame: int) -> None:  # noqa: B027
+        """Spare `blocks` the decoding of the frames before this one."""
+
     def select(self, channel: int | None) -> list[int]:
         """Return the one channel asked for, or all of them."""
         if channel is not None and not 1 <= channel <= self.channels:
@@ -84,6 +91,10 @@ class PlainWave(Audio):
 
     file: BinaryIO
     layout: riff.WaveLayout
+
+    def can_jump(self) -> bool:
+        """Tell whether `jump` is quick and exact."""
+        return self.frames is not None
 
     def blocks(
         self, channels: Sequence[int], first: int = 0, stop: int | None = None
@@ -166,18 +177,37 @@ class DecodedAudio(Audio):
     """Any other format that libsndfile reads: FLAC, Ogg, MP3, AIFF, W64 and more."""
 
     decoder: Any
+    _skipped: int = 0
+
+    def can_jump(self) -> bool:
+        """Tell whether the format is lossless and the file's last frame can be reached."""
+        if not self.frames or not self.decoder.subtype.startswith(("PCM", "FLOAT", "DOUBLE")):
+            return False
+        try:
+            self.jump(self.frames - 1)
+            return len(self.decoder.read(1)) == 1
+        except (InputError, RuntimeError):
+            return False
+
+    def jump(self, frame: int) -> None:
+        """Spare `blocks` the decoding of the frames before this one."""
+        try:
+            self._skipped = self.decoder.seek(frame) if frame else 0
+        except RuntimeError as error:
+            at_s = frame / self.sample_rate
+            raise InputError(f"the file is damaged near {at_s:.0f} s. Copy it again.") from error
 
     def blocks(
         self, channels: Sequence[int], first: int = 0, stop: int | None = None
     ) -> Iterator[list[Floats]]:
         """Yield the frames from `first` up to `stop`, as an array for each channel (from 1)."""
-        for block in _between(self._decoded(), first, stop):
+        for block in _between(self._decoded(), first, stop, self._skipped):
             yield [block[:, channel - 1] for channel in channels]
 
     def _decoded(self) -> Iterator[Floats]:
         import soundfile
 
-        pieces, done, damaged = [], 0, False
+        pieces, done, damaged = [], self._skipped, False
         try:
             while len(piece := self.decoder.read(_DECODER_FRAMES, always_2d=True)):
                 pieces.append(piece)
@@ -312,8 +342,9 @@ class _Unnamed:
             self._seek(0, 2)
 
 
-def _between(blocks: Iterator[np.ndarray], first: int, stop: int | None) -> Iterator[np.ndarray]:
-    position = 0
+def _between(
+    blocks: Iterator[np.ndarray], first: int, stop: int | None, position: int = 0
+) -> Iterator[np.ndarray]:
     for block in blocks:
         kept = block[max(first - position, 0) : None if stop is None else stop - position]
         position += len(block)

@@ -63,12 +63,14 @@ def _in_folder(folder: str) -> Iterator[str]:
 
 
 def _matching(pattern: str) -> Iterator[str]:
-    # The part before the first wildcard is left as it is, so that it need not be listed.
-    fixed, wild = re.fullmatch(r"([^*?[]*[/\\])?(.*)", pattern, re.DOTALL).groups("")  # type: ignore[union-attr]
+    # Leading folders that exist are taken literally, whatever marks their names hold.
+    leading = (pattern[: separator.end()] for separator in re.finditer(r"[/\\]", pattern))
+    fixed = max(filter(os.path.isdir, leading), key=len, default="")
+    wild = pattern[len(fixed) :]
     any_case = re.sub(
         r"\[.+?\]|([a-zA-Z])", lambda m: f"[{m[1].lower()}{m[1].upper()}]" if m[1] else m[0], wild
     )
-    for match in glob.iglob(fixed + any_case, recursive=True):  # noqa: PTH207
+    for match in glob.iglob(glob.escape(fixed) + any_case, recursive=True):  # noqa: PTH207
         path = Path(match)
         if any(map(_is_litter, Path(match[len(fixed) :]).parts)):
             continue

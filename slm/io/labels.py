@@ -11,6 +11,7 @@ _MOST_BYTES = 2**24
 _SECONDS = r'"?(-?\d{1,10}(?:[.,]\d{1,20})?)"?'
 _LABEL = re.compile(rf"{_SECONDS}(?: *[\t;] *| +){_SECONDS}(?:[\s;].*)?")
 _COMMA_LABEL = re.compile(r'"?(\d{1,10}(?:\.\d{1,20})?)"?, ?"?(\d{1,10}(?:\.\d{1,20})?)"?(?:,.*)?')
+_HEADER = re.compile(r'"?start(?:_s| time)?"?[\t,;] ?"?end', re.IGNORECASE)
 
 
 def read_labels(path: str | PathLike[str]) -> list[tuple[float, float]]:
@@ -19,7 +20,7 @@ def read_labels(path: str | PathLike[str]) -> list[tuple[float, float]]:
     for number, line in enumerate(read_text(path, _MOST_BYTES).split("\n"), 1):
         line = line.strip()
         # A line that starts with a backslash gives the frequencies of the label above it.
-        if not line.strip(";,") or line.startswith(("\\", "#")):
+        if not line.strip(";,") or line.startswith(("\\", "#")) or _HEADER.match(line):
             continue
         if not (match := _LABEL.fullmatch(line) or _COMMA_LABEL.fullmatch(line)):
             raise InputError(

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from os import PathLike
 from typing import NamedTuple
 
@@ -17,7 +17,8 @@ REFERENCE_HZ = 1000.0
 MOST_POINTS = 100_000
 
 _MOST_BYTES, _LONGEST_LINE, _HIGHEST_HZ = 2**23, 2000, 1e6
-_COMMENT = re.compile(r"[*#%!]|//")
+_COMMENT = re.compile(r"[*%]|//|^!|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #DIV/0!
+_MEANT_AS_NUMBER = re.compile(r"\d|^#|^(|nan|n/?a|-?inf(inity)?)$", re.IGNORECASE)
 _UNIT = re.compile(r"(?<=[\d.]) ?(hz|db|deg(rees)?|°)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _SENSITIVITY = re.compile(r"sens|\*\s*1000\s*hz", re.IGNORECASE)
@@ -57,13 +58,12 @@ def parse_response(text: str, name: str) -> ResponseFile:
                 f" {_LONGEST_LINE} characters to a line. Export 48 points to the octave."
             )
         fields = _fields(line)
-        starts_with_number = bool(fields and _NUMBER.fullmatch(fields[0]))
-        if fields and (rows or (starts_with_number and len(fields) > 1 and not _is_title(fields))):
+        if not rows and _SENSITIVITY.search(line):
+            states_sensitivity = True
+        elif not rows and _PHASE_FIRST.search(line):
+            raise InputError(f"{name}, line {number}: put the level before the phase.")
+        elif fields and (rows or _is_first_row(fields)):
             rows.append(_row(fields, number, name))
-        elif not rows:
-            states_sensitivity |= bool(_SENSITIVITY.search(line))
-            if _PHASE_FIRST.search(line):
-                raise InputError(f"{name}, line {number}: put the level before the phase.")
     return ResponseFile(_relative(_in_order(rows, name), name), states_sensitivity)
 
 
@@ -82,13 +82,18 @@ def _fields(line: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _is_title(fields: list[str]) -> bool:
-    """Tell a heading such as "90 degree calibration" from a first row with a slip in it."""
-    return any(re.search(r"[^\W\d]{4}", field) for field in fields)
+def _is_first_row(fields: list[str]) -> bool:
+    """Tell a row, even one with a slip in it, from a heading such as "90 degree calibration"."""
+    if len(fields) < 2:
+        return False
+    if _NUMBER.fullmatch(fields[1]):
+        return bool(_MEANT_AS_NUMBER.search(fields[0]))
+    return bool(_NUMBER.fullmatch(fields[0])) and not re.search(r"[^\W\d]{4}", fields[1])
 
 
 def _row(fields: list[str], line: int, name: str) -> _Row:
-    if not 2 <= len(fields) <= 3 or not all(map(_NUMBER.fullmatch, fields)):
+    # Notes may follow. A fourth number would more likely be a decimal comma among commas.
+    if not 2 <= len(list(takewhile(_NUMBER.fullmatch, fields))) <= 3:
         raise InputError(
             f"{name}, line {line}: {' '.join(fields)[:60]!r} is not a frequency in Hz, a level in"
             " dB and perhaps a phase. Correct it, or start the line with # to skip it."

@@ -50,5 +50,7 @@ def _describe(problem: Any, model: type[BaseModel]) -> str:
         return f"The key {key} is missing; add it."
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     given = problem["input"]
+    if isinstance(given, str) and problem["type"] in ("int_type", "float_type"):
+        message += ", without quotes"
     value = "" if isinstance(given, dict | list) else f" = {str(given)[:40]}"
     return f"{key}{value}: {message}." if key else f"{message}."

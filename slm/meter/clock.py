@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from slm.errors import UsageError, suggest
@@ -39,7 +40,7 @@ def find_zone(name: str | tzinfo) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        known = {zone.casefold(): zone for zone in available_timezones()}
+        known = _zones_by_folded_name()
     typed = name.casefold().replace(" ", "_")
     if typed in known:
         return ZoneInfo(known[typed])
@@ -49,6 +50,11 @@ def find_zone(name: str | tzinfo) -> tzinfo:
         f"Unknown time zone {name[:40]!r}.{hint} Give a name such as Europe/Berlin, or an offset"
         " such as +01:00."
     )
+
+
+@cache
+def _zones_by_folded_name() -> dict[str, str]:
+    return {zone.casefold(): zone for zone in available_timezones()}
 
 
 def seconds_between(earlier: datetime, later: datetime) -> float:

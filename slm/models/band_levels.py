@@ -13,7 +13,6 @@ from slm.models.weighting import tabulated_weights
 from slm.ratings.spectrum import Spectrum, centres
 
 _ESTIMATING_HZ = np.array([500.0])
-_USUAL_OCTAVES_HZ = centres(31.5, 8000, fraction=1)
 _NEGLIGIBLE_DB = 0.1
 
 
@@ -75,25 +74,28 @@ def combined(parts: list[Bands]) -> Bands | None:
 def measured_bands(spectrum: Spectrum, wanted_hz: list[float] | None) -> Bands:
     """Return the wanted bands of a measurement.
 
-    By default these are its octaves from 31.5 Hz to 8 kHz, or its own bands if those octaves would
-    miss some of its A-weighted level.
+    By default these are its octaves from 31.5 Hz to 8 kHz, or to 16 kHz if that one counts, or its
+    own bands if octaves would miss some of its A-weighted level.
     """
     weights = tabulated_weights("A", spectrum.frequencies_hz)
     whole = Bands(spectrum.frequencies_hz, spectrum.levels_db, weights, spectrum.warnings)
-    chosen_hz = wanted_hz or _whole_octaves(spectrum)
-    if not chosen_hz:
-        return whole
-    chosen = _chosen(spectrum, weights, np.array(chosen_hz))
-    whole_dba, chosen_dba = whole.level_dba(whole.levels_db), chosen.level_dba(chosen.levels_db)
-    if chosen_dba >= whole_dba - _NEGLIGIBLE_DB:
-        return chosen
-    lost = f"The bands chosen hold {chosen_dba:.1f} of the {whole_dba:.1f} dBA that were measured."
-    return replace(chosen, warnings=(*chosen.warnings, lost)) if wanted_hz else whole
+    whole_dba = whole.level_dba(whole.levels_db)
+    choices = [wanted_hz] if wanted_hz else [_octaves(spectrum, top) for top in (8000, 16_000)]
+    for bands_hz in filter(None, choices):
+        chosen = _chosen(spectrum, weights, np.array(bands_hz))
+        kept_dba = chosen.level_dba(chosen.levels_db)
+        if kept_dba >= whole_dba - _NEGLIGIBLE_DB:
+            return chosen
+        if wanted_hz:
+            lost = f"The bands chosen hold {kept_dba:.1f} of the {whole_dba:.1f} dBA measured."
+            return replace(chosen, warnings=(*chosen.warnings, lost))
+    return whole
 
 
-def _whole_octaves(spectrum: Spectrum) -> list[float]:
-    steps = [1] if spectrum.fraction == 1 else [0.8, 1, 1.25]
-    return [hz for hz in _USUAL_OCTAVES_HZ if not spectrum.lacks(np.multiply(hz, steps))]
+def _octaves(spectrum: Spectrum, highest_hz: float) -> list[float]:
+    """Return the octaves from 31.5 Hz up that a spectrum has in full."""
+    steps = np.array([1] if spectrum.fraction == 1 else [0.8, 1, 1.25])
+    return [hz for hz in centres(31.5, highest_hz, fraction=1) if not spectrum.lacks(hz * steps)]
 
 
 def _chosen(spectrum: Spectrum, weights_db: Floats, bands_hz: Floats) -> Bands:

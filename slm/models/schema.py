@@ -31,7 +31,7 @@ Positive = Annotated[Number, Field(gt=0, le=POSITIVE_RANGE[1]), AfterValidator(_
 Length = Annotated[Number, Field(gt=0, le=1e7), AfterValidator(_not_tiny)]
 _Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 Point = tuple[_Coordinate, _Coordinate]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+Name = Annotated[str, Field(max_length=200)]
 FileName = Annotated[str, Field(min_length=1, max_length=4096, pattern=r"^[^\x00]*$")]
 
 

@@ -34,7 +34,9 @@ class Readings(NamedTuple):
     @property
     def span_s(self) -> tuple[float, float]:
         """The first start and the last end."""
-        return float(self.offset_s[0]), float(np.max(self.offset_s + self.duration_s))
+        first = np.searchsorted(self.offset_s, self.offset_s[-1] - self.duration_s.max())
+        late = self.where(slice(first, None))
+        return float(self.offset_s[0]), float(np.max(late.offset_s + late.duration_s))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

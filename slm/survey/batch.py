@@ -14,7 +14,7 @@ from slm.meter.settings import Settings
 from slm.survey.stretches import Stretch, cuts, warm_up_samples
 from slm.survey.tally import Tally
 from slm.survey.timeline import ENDLESS, Progress, Timeline
-from slm.survey.workers import Awaited, Pool, open_pool
+from slm.survey.workers import ALONE, Awaited, Pool
 
 if TYPE_CHECKING:
     from slm.survey.journal import Journal
@@ -56,22 +56,17 @@ class Batch:
     ) -> None:
         self._timelines, self._settings, self._align = timelines, settings, align
         self._log, self._journal, self._progress = log, journal, progress
-        self._left = sum(_samples(timeline) for timeline in timelines)
+        self._left = sum(timeline.workload for timeline in timelines)
         self._done, self._saved_at = 0, time.monotonic()
 
-    def run(self, jobs: int | None = 1, scheduler: str | None = None) -> list[Result]:
+    def run(self, pool: Pool = ALONE) -> list[Result]:
         """Return a result for each timeline and channel. Failures are noted in the timelines."""
-        if not self._timelines:
-            return []
         results: list[Result] = []
-        first = self._timelines[0]
-        setup = first.setup(first.channels[0], self._settings)
-        with open_pool(jobs, scheduler, self._left, setup) as pool:
-            for (tally, stretch), awaited in self._started(pool):
-                if stretch:
-                    self._measure(tally, stretch, awaited)
-                if not stretch or stretch.stop == ENDLESS:
-                    results += self._close(tally)
+        for (tally, stretch), awaited in self._started(pool):
+            if stretch:
+                self._measure(tally, stretch, awaited)
+            if not stretch or stretch.stop == ENDLESS:
+                results += self._close(tally)
         return results
 
     def _started(self, pool: Pool) -> Iterator[tuple[_Task, Awaited | None]]:
@@ -97,7 +92,7 @@ class Batch:
             if self._journal:
                 self._journal.restore(tally)
             if first := ENDLESS if tally.finished else tally.position:
-                self._left -= _samples(timeline.between(0, first))
+                self._left -= timeline.between(0, first).workload
             if tally.finished:
                 yield _Task(tally, None)
                 continue
@@ -109,7 +104,7 @@ class Batch:
     def _task_count(self, tally: Tally, first: int, whole: int, workers: int) -> int:
         """Return how many stretches keep all workers busy to the end."""
         timeline, settings = tally.timeline, self._settings
-        samples = _samples(timeline.between(first, ENDLESS))
+        samples = timeline.between(first, ENDLESS).workload
         warm_up = warm_up_samples(tally.setups[0]) * len(timeline.channels)
         longest: float = max(_USUAL_TASK_SAMPLES, _USUAL_WARM_UPS * warm_up)
         if settings.interval_s:
@@ -123,7 +118,7 @@ class Batch:
             tally.take_caveats(outcome)
             for ledger, later in zip(tally.ledgers, outcome.ledgers, strict=True):
                 ledger.absorb(later)
-            self._advance(tally, _samples(stretch.audio.between(stretch.first, stretch.stop)))
+            self._advance(tally, stretch.audio.between(stretch.first, stretch.stop).workload)
             return
         for by_channel in stretch.summaries():
             tally.take_caveats(stretch.audio)
@@ -153,7 +148,3 @@ class Batch:
         if self._journal:
             self._journal.keep(tally)
         return tally.results()
-
-
-def _samples(timeline: Timeline) -> int:
-    return timeline.expected * len(timeline.channels)

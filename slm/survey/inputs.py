@@ -79,6 +79,10 @@ def open_survey(
             timelines = _join(recordings, names, clock, survey)
         else:
             timelines = [lone_timeline(recording, clock) for recording in recordings]
+            if clock.start and len(timelines) > 1:
+                timelines[1].warnings.append(
+                    "Every file was given the same start. If they follow each other, add --join."
+                )
         idle = dict.fromkeys(exclusion.name for exclusion in clock.exclusions)
         for timeline in timelines:
             with survey.attempt(timeline.source):

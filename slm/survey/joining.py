@@ -59,7 +59,7 @@ def back_to_back(recordings: list[Recording], source: str, clock: Clock) -> Time
     end = 0
     for recording in recordings:
         timeline.pieces.append(Piece(recording, end, end, end := end + (recording.frames or 0)))
-        timeline.warn(recording, recording.warnings)
+    timeline.warn((r, warning) for r in recordings for warning in r.warnings)
     return timeline
 
 
@@ -87,13 +87,13 @@ def by_the_clock(recordings: list[Recording], source: str, clock: Clock) -> Time
             origin = end
         elif repeats:
             origin = timeline.pieces[-1].origin
-        timeline.warn(file.recording, file.recording.warnings)
         if origin < end:
-            timeline.warn(file.recording, [_overlap(file, previous, (end - origin) / rate)])
+            timeline.warn([(file.recording, _overlap(file, previous, (end - origin) / rate))])
         if origin + file.frames > end:
             piece = Piece(file.recording, origin, max(origin, end), origin + file.frames)
             timeline.pieces.append(piece)
             end, previous = piece.stop, file
+    timeline.warn((r, warning) for r in timeline.recordings for warning in r.warnings)
     timeline.warnings += _clock_change(timed, time_after(start, end / rate), clock)
     return timeline
 

@@ -96,7 +96,7 @@ def probe(
             sample_rate=audio.sample_rate,
             frames=audio.frames,
             plain=isinstance(audio, PlainWave) and not is_pipe,
-            seekable=isinstance(audio, PlainWave) and not is_pipe,
+            seekable=not is_pipe and audio.can_jump(),
             folder=_shared(Path.cwd()),
             clip_level=audio.clip_level,
             channels=_shared(channels),

@@ -19,6 +19,7 @@ from slm.survey.batch import Batch
 from slm.survey.clock import Clock
 from slm.survey.inputs import Survey, open_survey
 from slm.survey.timeline import Failure, Progress
+from slm.survey.workers import open_pool
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,13 +153,16 @@ def run_survey(
     if resume and not log:
         raise UsageError("--resume goes on with a log. Add the --log of the run that stopped.")
     if log and survey.timelines:
-        from slm.survey.journal import open_journalled_log
+        from slm.survey.resuming import open_journalled_log
 
         check_output(log, overwrite=True, inputs=survey.files)
         opened = open_journalled_log(
             log, survey.timelines, settings, align=align, overwrite=overwrite, resume=resume
         )
-    with opened as (level_log, journal):
+    with (
+        open_pool(jobs, scheduler, survey.timelines, settings) as pool,
+        opened as (level_log, journal),
+    ):
         batch = Batch(
             survey.timelines,
             settings,
@@ -167,5 +171,5 @@ def run_survey(
             journal=journal,
             progress=progress,
         )
-        results = batch.run(jobs, scheduler)
+        results = batch.run(pool)
     return SurveyResult(results, survey.failures())

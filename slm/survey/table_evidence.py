@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timezone, tzinfo
+from datetime import UTC, datetime, tzinfo
 from os import PathLike
 from typing import TYPE_CHECKING, Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from slm.io.logs import flags
 from slm.io.logs.choices import Choices
 from slm.io.logs.reader import Found, read_files
 from slm.io.logs.series import Series
+from slm.io.logs.zones import LoggedZone
 from slm.meter.clock import UNDATED, find_zone
 from slm.ratings.entry import Entry, Need, Options
 from slm.ratings.events import EventList
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
+_FROM_TABLES = (Need.SPECTRUM, Need.SPECTRUM_HISTORY, Need.LEVEL_HISTORY, Need.EVENTS)
 _MOST_REMARKS = 12
 
 
@@ -88,20 +89,18 @@ class TableEvidence:
         """
         import pandas as pd
 
-        rows: Any = self.events if Need.EVENTS in self.evidence else self.history
-        columns = (
-            rows.values
-            if isinstance(rows, EventList)
-            else {"duration_s": rows.duration_s} | rows.levels
-        )
+        rows: EventList | LevelHistory
+        if Need.EVENTS in self.evidence:
+            rows = self.events
+            columns: dict = rows.values | ({} if rows.labels is None else {"label": rows.labels})
+        else:
+            rows = self.history
+            columns = {"duration_s": rows.duration_s, **rows.levels}
         frame = pd.DataFrame({"offset_s": rows.offset_s, **columns})
-        if self.start is not None:
+        if start := self.start:
+            # pandas takes only the zones that it knows.
+            start = start.astimezone(UTC) if isinstance(start.tzinfo, LoggedZone) else start
             elapsed = pd.to_timedelta(np.rint(rows.offset_s * 1e6).astype(np.int64), unit="us")
-            start = (
-                self.start
-                if isinstance(self.start.tzinfo, ZoneInfo | timezone | None)
-                else self.start.astimezone(UTC)
-            )
             frame.index = (pd.Timestamp(start) + elapsed).rename("start")
         frame.attrs.update(unit=self.unit, source=self.source, warnings=list(self.warnings))
         return frame
@@ -136,20 +135,9 @@ class TableEvidence:
     def _lack(self, *needs: Need) -> InputError:
         if reason := next((self.withheld[need] for need in needs if need in self.withheld), None):
             return InputError(reason)
-        wanted = [need.value for need in needs if need in _FROM_TABLES]
-        held = (
-            " and ".join(map(_with_article, (need.value for need in self.evidence)))
-            or "nothing else"
-        )
-        source = (
-            " or ".join(map(_with_article, wanted)) + ", or a recording"
-            if wanted
-            else "a recording"
-        )
-        return InputError(f"the table holds {held}. Give {source}.")
-
-
-_FROM_TABLES = (Need.SPECTRUM, Need.SPECTRUM_HISTORY, Need.LEVEL_HISTORY, Need.EVENTS)
+        held = " and ".join(map(_with_article, self.evidence))
+        wanted = [_with_article(need) for need in needs if need in _FROM_TABLES]
+        return InputError(f"the table holds {held}. Give {' or '.join([*wanted, 'a recording'])}.")
 
 
 def read_evidence(
@@ -160,7 +148,7 @@ def read_evidence(
     channel: int | None = None,
     start: datetime | None = None,
 ) -> list[TableEvidence]:
-    """Return the evidence of each channel, position or measurement in a table or a survey's logs."""
+    """Return the evidence of each channel or position in a table, or in the logs of a survey."""
     choices = Choices.of(options, zone=None if tz is None else find_zone(tz), start=start)
     files = [paths] if isinstance(paths, str | PathLike) else list(paths)
     if not files:
@@ -174,29 +162,29 @@ def read_evidence(
 
 
 def _evidence(found: Found, choices: Choices) -> TableEvidence:
-    values, series = Values(choices), found.series
+    series = found.series
     warnings = list(_caveats(series)) if series else []
+    if found.doubt:
+        warnings.append(f"The first order was assumed, though {found.doubt}")
+    values = Values(choices, tuple(_few(warnings)))
     if series:
         values.add_series(series)
     if found.bands:
         values.add_spectrum(found.bands)
     if not values.evidence:
         raise InputError(f"{found.source}: {next(iter(values.withheld.values()))}")
-    if found.doubt:
-        warnings.append(f"The first of these was assumed: {found.doubt}")
-    warnings = _few(warnings)
     rival = found.rival and replace(found, series=found.rival, rival=None)
     digital = (found.bands and found.bands.quantity.digital) or (series and _is_digital(series))
     return TableEvidence(
         source=found.source,
         channel=found.channel,
         unit="dBFS" if digital else "dB SPL",
-        start=None if values.start and values.start.date() <= UNDATED else values.start,
+        start=None if values.start and values.start.date() == UNDATED else values.start,
         duration_s=values.duration_s,
         overload=bool(series and np.any(series.flags.get(flags.OVERLOAD, False))),
         notes=tuple(_few(found.notes + (series.notes if series else []) + values.notes)),
-        warnings=tuple(warnings),
-        evidence={need: _warned(value, warnings) for need, value in values.evidence.items()},
+        warnings=values.warnings,
+        evidence=values.evidence,
         withheld=values.withheld,
         _rival=_evidence(rival, choices) if rival else None,
         _doubt=found.doubt,
@@ -220,12 +208,6 @@ def _is_digital(series: Series) -> bool:
     return series.digital or bool(main and np.fmax.reduce(main[0], initial=np.nan) < 0)
 
 
-def _warned(value: Any, warnings: list[str]) -> Any:
-    """Put the table's caveats on a value, so that they reach its ratings from Python too."""
-    vars(value)["warnings"] = (*value.warnings, *warnings)
-    return value
-
-
 def _few(remarks: list[str]) -> list[str]:
     distinct = list(dict.fromkeys(remarks))
     more = len(distinct) - _MOST_REMARKS
@@ -233,11 +215,11 @@ def _few(remarks: list[str]) -> list[str]:
 
 
 def _differ(one: Rating, other: Rating) -> bool:
-    """Say whether a result depends on the dates: by its value, or by giving several days."""
+    """Say whether a result depends on the dates: by its value, or as a rating of days."""
     values = np.array([one.value, other.value], dtype=float)
-    by_day = any(len(rating.details.get("days", ())) > 1 for rating in (one, other))
+    by_day = "periods" in one.details
     return by_day or not np.allclose(*values, rtol=0, atol=0.005, equal_nan=True)
 
 
-def _with_article(name: str) -> str:
-    return f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
+def _with_article(need: Need) -> str:
+    return f"{'an' if need.value[0] in 'aeiou' else 'a'} {need.value}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from slm.io.logs.series import Series
 from slm.io.tables import Bands
 from slm.io.tables.headings import Quantity
 from slm.io.tables.stamps import SECOND_US
-from slm.levels import Floats, energy_mean, energy_sum, to_db, to_power
+from slm.levels import Floats, energy_sum, to_db, to_power
+from slm.meter.clock import UNDATED
 from slm.ratings.entry import Need
 from slm.ratings.events import EventList
 from slm.ratings.history import LevelHistory
@@ -30,9 +31,13 @@ _A_LEVEL_BANDS_HZ = (125, 4000)
 
 @dataclass
 class Values:
-    """The values of one microphone, and why others cannot be made."""
+    """The values of one microphone, and why others cannot be made.
+
+    Each carries the table's `warnings`, so that they reach its ratings from Python too.
+    """
 
     choices: Choices
+    warnings: tuple[str, ...]
     evidence: dict[Need, Any] = field(default_factory=dict)
     withheld: dict[Need, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -53,7 +58,7 @@ class Values:
                 spectrum.frequencies_hz,
                 spectrum.levels_db - weights,
                 fraction=fraction,
-                warnings=blank + _not_an_average(bands.quantity),
+                warnings=(*self.warnings, *blank, *_not_an_average(bands.quantity)),
             )
 
     def add_series(self, series: Series) -> None:
@@ -61,6 +66,8 @@ class Values:
         times_us = [*series.start_us[:1].tolist(), *(first for first, _ in series.observed_us)]
         first_us = min(times_us, default=0) if series.clock.on_clock else 0
         self.start = series.clock.time_at(first_us) if series.clock.on_clock else self.choices.start
+        if self.start and self.start.date() < UNDATED:
+            self.start += timedelta(days=1)
         offset_s = (series.start_us - first_us) / SECOND_US
         if series.is_events:
             self._add_events(series, offset_s, first_us)
@@ -81,7 +88,7 @@ class Values:
                 offset_s=offset_s,
                 duration_s=series.duration_s,
                 levels=levels,
-                warnings=tuple(warnings),
+                warnings=(*self.warnings, *warnings),
             )
             main = levels.get("LAeq", next(iter(levels.values())))
             self.duration_s = float(np.sum(series.duration_s, where=~np.isnan(main)))
@@ -101,6 +108,7 @@ class Values:
                 values=values,
                 observed_s=observed_s if observed_s.size else None,
                 labels=series.labels,
+                warnings=self.warnings,
             )
 
     def _add_spectra(self, series: Series, bands: dict[float, str], offset_s: Floats) -> None:
@@ -110,10 +118,9 @@ class Values:
             self._weights(quantity, hertz),
             [series.values[s] for s in bands.values()],
         )
-        lengths_s = np.nan_to_num(series.duration_s, nan=1.0)
-        means = np.array([_mean_db(column, lengths_s) for column in columns]) - weights
+        means = np.array([series.mean_db(symbol) for symbol in bands.values()]) - weights
         warnings = _not_an_average(quantity) + self._doubts(series, quantity, hertz, means)
-        self.evidence[Need.SPECTRUM] = Spectrum(hertz, means, warnings=warnings)
+        self.evidence[Need.SPECTRUM] = Spectrum(hertz, means, warnings=(*self.warnings, *warnings))
         stepped_s = np.median(np.diff(offset_s[:1000])) if offset_s.size > 1 else np.inf
         if stepped_s > _LONGEST_SPECTRUM_STEP_S * 1.01 or offset_s.size > _MOST_SPECTRA:
             raise InputError(
@@ -131,7 +138,7 @@ class Values:
             )
         # A Slow reading, or the average that stands in for one, belongs to the end of its row.
         times_s = offset_s + series.duration_s * bool(quantity.kind or quantity.detector)
-        history = SpectrumHistory(times_s[whole], hertz, levels[whole])
+        history = SpectrumHistory(times_s[whole], hertz, levels[whole], warnings=self.warnings)
         if quantity.kind == "eq" or quantity.detector not in ("", "S"):
             history = slow_from_averages(history)
         self.evidence[Need.SPECTRUM_HISTORY] = history
@@ -154,7 +161,7 @@ class Values:
         """Warn of bands without a stated weighting that add up to the log's LAeq as they are."""
         if quantity.weighting or self.choices.band_weighting or "LAeq" not in series.values:
             return []
-        broadband_db = _mean_db(series.values["LAeq"], np.nan_to_num(series.duration_s, nan=1.0))
+        broadband_db = series.mean_db("LAeq")
         as_given, weighted = energy_sum(means), energy_sum(means + band_weights("A", hertz))
         if abs(as_given - broadband_db) < 0.3 and broadband_db - weighted > 1.5:
             return ["The bands add up to LAeq, so they may be A-weighted; see --band-weighting."]
@@ -197,11 +204,6 @@ def _band_group(series: Series) -> dict[float, str]:
 
     usable = [quantity for quantity in groups if any(rank(quantity)[:2])]
     return dict(sorted(groups[max(usable, key=rank)].items())) if usable else {}
-
-
-def _mean_db(levels_db: Floats, lengths_s: Floats) -> float:
-    rows = ~np.isnan(levels_db)
-    return energy_mean(levels_db[rows], lengths_s[rows]) if rows.any() else np.nan
 
 
 def _not_an_average(quantity: Quantity) -> list[str]:

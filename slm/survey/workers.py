@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -14,16 +14,17 @@ import numpy as np
 
 from slm.errors import SlmError, UsageError
 from slm.meter.integrator import Integrator
-from slm.meter.settings import Setup
+from slm.meter.settings import Settings, Setup
 from slm.survey.stretches import Outcome, Stretch
+from slm.survey.timeline import Timeline
 
 MOST_JOBS = 1024
 
 Awaited = Callable[[], Outcome | None]
 """Waits for a stretch. None means that its worker was lost."""
 
-# The samples that repay starting workers: a fork is quick, and a new interpreter is not.
-_WORTH_SHARING = {"fork": 2 * 10**7, "spawn": 3 * 10**8}
+# The samples that repay starting a worker: a fork is quick, and a new interpreter is not.
+_SAMPLES_PER_WORKER = {"fork": 10**7, "spawn": 10**8}
 _MOST_WINDOWS_WORKERS = 61
 _CLUSTER_PATIENCE_S = 10
 
@@ -39,20 +40,25 @@ class Pool:
     remote: bool = False
 
 
+ALONE = Pool()
+
+
 def open_pool(
-    jobs: int | None, scheduler: str | None, samples: int, setup: Setup
+    jobs: int | None, scheduler: str | None, timelines: Sequence[Timeline], settings: Settings
 ) -> AbstractContextManager[Pool]:
-    """Return workers for some amount of work; without `jobs`, one for each core."""
+    """Return as many workers as the work repays, up to `jobs` or else one for each core."""
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MOST_JOBS):
         raise UsageError(f"{jobs} jobs cannot be run; give 1 to {MOST_JOBS}.")
     if scheduler:
         return _cluster(scheduler, jobs)
     method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    worth = _WORTH_SHARING[method]
-    size = min(jobs or _cores(), 2 * samples // worth)
+    samples = sum(timeline.workload for timeline in timelines)
+    size = min(jobs or _cores(), samples // _SAMPLES_PER_WORKER[method])
     if sys.platform == "win32":
         size = min(size, _MOST_WINDOWS_WORKERS)
-    return _processes(size, method, setup) if size > 1 else nullcontext(Pool())
+    if size < 2:
+        return nullcontext(ALONE)
+    return _processes(size, method, timelines[0].setup(timelines[0].channels[0], settings))
 
 
 def _cores() -> int:
@@ -86,7 +92,7 @@ def _processes(size: int, method: str, setup: Setup) -> Iterator[Pool]:
         executor = ProcessPoolExecutor(size, context, _begin, (cancelled,))
     except (OSError, NotImplementedError) as error:
         logging.getLogger("slm").info("Working alone, as no worker can start: %s", error)
-        yield Pool()
+        yield ALONE
         return
     try:
         yield Pool(size, submit)

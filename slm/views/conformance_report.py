@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -96,12 +97,13 @@ def _bands(responses: Sequence[BandResponse], performance_class: int) -> Figure:
     stop_ratios = breakpoints(fraction, "stop")
     edge, far = stop_ratios[0], stop_ratios[-1] * stop_ratios[1]
     panels = {"pass": (edge**1.3, (-6.5, 1)), "stop": (far, (-110, 5))}
+    line: dict[str, Any] = {"linewidth": 0.6, "color": COLOURS[0]}
+    dots: dict[str, Any] = {"markersize": 3, "color": COLOURS[4]}
     for response in responses:
-        tones, line = response.where(~response.aliased), {"linewidth": 0.6, "color": COLOURS[0]}
+        tones = response.where(~response.aliased)
         seen = tones.where(tones.attenuation_db < 125)
         axes["all"].plot(seen.frequencies_hz, -seen.attenuation_db, **line)
         aliases = response.where(response.aliased & (response.attenuation_db < 125))
-        dots = {"color": COLOURS[4], "markersize": 3}
         axes["all"].plot(aliases.frequencies_hz, -aliases.attenuation_db, ".", **dots)
         ratios = tones.frequencies_hz / response.band.mid_hz
         for name, (reach, _) in panels.items():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from slm.survey.event_spans import EventRule
 from slm.survey.events import Findings, Row
 from slm.views.levels import heading, print_columns
 from slm.views.terminal import decibels, terminal, text
@@ -23,7 +24,7 @@ _MEANINGS = {
 }
 
 
-def show_events(findings: Sequence[Findings], sought: str) -> None:
+def show_events(findings: Sequence[Findings], rule: EventRule | None) -> None:
     """Print what was searched, and the events of each channel."""
     console = terminal()
     for number, found in enumerate(findings):
@@ -31,7 +32,8 @@ def show_events(findings: Sequence[Findings], sought: str) -> None:
             console.line(2)
         count = len(found.rows)
         console.print(heading(found.overall))
-        console.print(text(f"{count or 'No'} event{'s' * (count != 1)}: {sought}"))
+        counted = f"{count or 'No'} event{'s' * (count != 1)}"
+        console.print(text(f"{counted} with {rule}" if rule else f"{counted} screened as blasts"))
         if not found.rows:
             continue
         marks = [_marks(row) for row in found.rows]

@@ -27,6 +27,7 @@ PLAIN = "20.5 -1.5\n1000 0\n20000 2.25\n"
         "20,5 -1,5\n1000 0\n20000 2,25",
         '"20,5","-1,5"\n"1000","0"\n"20000","2,25"',
         "90 degree file\n 20.5 Hz −1.5 dB # low\n1000\u00a00\n; note\n20000 2.25\n20000 2.25",
+        "Serial 123\nSensitivity(1kHz) -38.5\n20.5,-1.5,0,lowest\n1000,0,0,\n20000,2.25,highest",
         "20000 2.25\n1000 0\n20.5 -1.5",
     ],
 )
@@ -49,6 +50,7 @@ def test_response_files_as_people_have_them(text):
         ("-1.5 20\n0 1000", "line 1"),
         ("Frequency,Phase,Magnitude\n20,5,1\n1000,0,0", "line 1"),
         ("0.02 -1\n1 0\n20 2", "lines 1 to 3"),
+        *((f"Hz,dB\n{cell},1\n50,0\n1000,0", "line 2") for cell in ("", "NaN", "#DIV/0!", "~20")),
         ("1" * 5000, "line 1"),
         ("Just words", "no frequency response"),
     ],

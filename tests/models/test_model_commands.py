@@ -67,6 +67,7 @@ def test_every_format_carries_the_warnings(cli, arguments):
         ("predict speech --noise 60 --sil 50", "exactly one of --noise, --sil"),
         ("predict awakening --lnight 50", "--lnight and --source"),
         ("impact", "--example"),
+        ("impact --example vacuum.json", "End the name in .toml"),
         ("impact --example --quieter 3", "--quieter does not go with --example"),
     ],
 )
@@ -106,6 +107,15 @@ def test_a_source_from_a_recording_its_json_or_a_table(cli, tmp_path):
     refused = cli("predict", "outdoor", "--measurement", audio, *AT_20_M)
     assert refused.status == 1
     assert "not calibrated" in refused.err
+
+
+@pytest.mark.parametrize("name", ["Audio_FS128.1dB(PK)_00.wav", "RTA_3rd_Report.txt"])
+def test_a_real_meters_source_keeps_its_level_in_octaves(cli, reference, name):
+    source = reference / "xl2" / f"2026-02-06_SLM_003_{name}"
+    (found,) = cli("predict", "outdoor", "--measurement", source, *AT_20_M).json["results"]
+    assert [band["frequency_hz"] for band in found["bands"]] == [31.5, *OCTAVES, 16_000]
+    # The meter's own LAeq is 90.3 dB.
+    assert found["level_dba"] == pytest.approx(90.3 - 6.02, abs=0.25)
 
 
 def test_a_scenario_finds_its_recording_and_passes_on_an_overload(cli, tmp_path):

@@ -156,6 +156,12 @@ def test_own_tables_replace_the_demonstration_data(tables, tmp_path):
     assert models.product_impact(product, tables=others).warnings == ()
 
 
+def test_a_row_of_totals_is_not_counted(tables):
+    path = tables("population", lambda rows: [*rows, ["Total", 104.9, 31.4, 73.4]])
+    impact = models.product_impact(EXAMPLE, tables=[path])
+    assert impact.total_population_millions == pytest.approx(209.7)
+
+
 def with_cell(row, column, text):
     return lambda rows: [
         *rows[:row],

@@ -10,7 +10,6 @@ from slm.io.tables.stamps import ABSENT, DAY_US, Stamps
 from slm.levels import Integers
 
 EPOCH = datetime(1970, 1, 1)
-MICROSECOND = timedelta(microseconds=1)
 ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 
 _YEARS = range(1900, 2200)
@@ -77,7 +76,7 @@ def with_midnights(clock_us: Integers) -> Integers:
 
 def as_datetime(wall_us: int) -> datetime:
     """Return the time, without a zone, that lies some microseconds after the start of 1970."""
-    return EPOCH + int(wall_us) * MICROSECOND
+    return EPOCH + timedelta(microseconds=int(wall_us))
 
 
 def date_code(day: date) -> int:

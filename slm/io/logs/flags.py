@@ -19,7 +19,7 @@ WARNINGS = {
 }
 
 _HEADINGS = {
-    OVERLOAD: r"(oba)?(overload(ed)?|ovld?|over|overrange|ol|übersteuer\w*|surcharge|clip(ped|ping))",
+    OVERLOAD: r"(oba)?(overload(ed)?|ovld?|over(range)?|ol|übersteuer\w*|surcharge|clipp(ed|ing))",
     "under_range": r"under(range|load)?|low|ur",
     LEFT_OUT: r"paused?|invalid|excluded?",
 }

@@ -80,7 +80,7 @@ def find_positions(
     return main or list(positions.values())
 
 
-def guess_position(table: Table, taken: Collection[int]) -> Position | None:
+def guess_position(table: Table, taken: Collection[int]) -> list[Position]:
     """Return the only column of numbers, where no heading names a level."""
     free = [i for i in range(len(table.columns)) if i not in taken]
     numeric = [i for i in free if table.kind(i) is Kind.NUMBER]
@@ -89,7 +89,7 @@ def guess_position(table: Table, taken: Collection[int]) -> Position | None:
             f"{table.name}: no heading names a level (there is {table.listing()}). Name the column"
             " with --level-column, or head it LAeq."
         )
-    return _as_laeq(table, numeric[0], Position()) if numeric else None
+    return [_as_laeq(table, column, Position()) for column in numeric]
 
 
 def read_levels(table: Table, position: Position) -> tuple[dict[str, Floats], list[str]]:

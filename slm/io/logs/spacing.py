@@ -30,7 +30,7 @@ def space_rows(
     duration_s: Floats | None,
     interval_s: float | None,
     position: str | None,
-    local_us: int,
+    local_us: int | None,
     began_us: int | None,
 ) -> Spacing:
     """Sort the rows, settle repeated stamps, and find each row's start and length.
@@ -40,7 +40,7 @@ def space_rows(
     duration_s, interval_s, position
         What the table or the user states: each row's length, that of all, and where in it the
         stamp is.
-    local_us, began_us : int
+    local_us, began_us : int or None
         The time of day of the earliest stamp, and that of the start which the preamble gives.
     """
     found = Spacing(slice(None), at_us, np.empty(0))
@@ -150,9 +150,11 @@ def _fits(duration_s: Floats, step_us: int) -> bool:
     return usable.size < 4 or not step_us or np.median(usable) <= 1.5 * step_us / SECOND_US
 
 
-def _position(at_us: Integers, step_us: int, local_us: int, began_us: int | None) -> str | None:
+def _position(
+    at_us: Integers, step_us: int, local_us: int | None, began_us: int | None
+) -> str | None:
     """Return where the stamps are, if they show that it is not at the start."""
-    if not step_us or at_us.size < 2:
+    if not step_us or at_us.size < 2 or local_us is None:
         return None
     if began_us is not None:
         lag = (local_us - began_us) % DAY_US / step_us

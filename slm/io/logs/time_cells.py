@@ -1,4 +1,4 @@
-"""Times that are written as numbers: epochs, spreadsheet serials, hours and lengths of time."""
+"""Times that are not stamps: epochs, spreadsheet serials, hours, spans and lengths of time."""
 
 import re
 
@@ -18,6 +18,9 @@ _UNITS_S = {
 }
 _HOUR_OF_DAY = re.compile(r"(start ?)?(hour|hr|stunde|heure|hora|ora)([ _]of[ _]day)?", re.I)
 _ON_A_CLOCK = re.compile(r"(?:(\d+)[d.:] ?)??(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?", re.ASCII)
+_RANGE = re.compile(
+    r"(.{0,30}\d:\d\d(?: ?[ap]m)?)(?: ?[-–] ?| to )(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)", re.I
+)
 _SERIAL_OF_1970 = 25_569
 
 
@@ -50,10 +53,24 @@ def durations_s(table: Table, column: int) -> Floats:
     return table.mapped(column, seconds, float)
 
 
+def holds_ranges(table: Table, column: int) -> bool:
+    """Say whether a column has spans such as 07:00-19:00, and not stamps with an offset."""
+    found = [m for cell in table.sample(column) if (m := _RANGE.fullmatch(as_text(cell)))]
+    offsets = all(re.search(r"\d[-/.]\d.*:\d\d-", match[0]) for match in found)
+    return bool(found) and not (offsets and len({match[2] for match in found}) <= 2)
+
+
+def ranges(table: Table, column: int) -> tuple[Stamps, Stamps] | None:
+    """Return the starts and the ends in a column of spans, or None if it is no such column."""
+    if not holds_ranges(table, column):
+        return None
+    found = [_RANGE.fullmatch(text) for text in table.text(column)]
+    starts, ends = (np.array([m[i] if m else "" for m in found], dtype=object) for i in (1, 2))
+    return parse_stamps(starts), parse_stamps(ends)
+
+
 def numeric_stamps(table: Table, column: int) -> Stamps | None:
     """Return a column of numbers as clock times, or None if they count time from a beginning."""
-    if table.kind(column) is not Kind.NUMBER:
-        return None
     values = table.numbers_or_inf(column, table.decimal or ".")
     known = np.isfinite(values)
     usual, heading = np.median(values[known]) if known.any() else 0, table.heading(column)

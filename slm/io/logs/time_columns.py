@@ -8,9 +8,9 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.io.logs.choices import Choices
-from slm.io.logs.time_cells import clocks, durations_s, numeric_stamps
+from slm.io.logs.time_cells import clocks, durations_s, holds_ranges, numeric_stamps, ranges
 from slm.io.tables import Table
-from slm.io.tables.cells import Kind, as_text
+from slm.io.tables.cells import Kind
 from slm.io.tables.stamps import ABSENT, Stamps, is_stamp, parse_stamps
 from slm.levels import Floats
 from slm.meter.clock import utc_offset
@@ -34,9 +34,7 @@ _DURATION = _words(
 _ELAPSED = _words(r"elapsed|offset|timer")
 _OF_A_LEVEL = re.compile(r"max|peak|calib|effective", re.IGNORECASE)
 _ORDERS = {"dmy": r"dd?\W?mm?\W?yy", "mdy": r"mm?\W?dd?\W?yy", "ymd": r"(?<!y)yy\W?mm\W?dd"}
-_RANGE = re.compile(
-    r"(.*\d:\d\d(?: ?[ap]m)?)(?: ?[-–] ?| to )(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)", re.I
-)
+_LEADING_COLUMNS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,21 +139,16 @@ def _candidates(table: Table, headings: list[str], lengths: list[int]) -> tuple[
     """Return the columns that may give the time of a row, best first, and those for its end."""
     ranks = {}
     for i, heading in enumerate(headings):
-        kind, named = table.kind(i) if i < 60 else Kind.BLANK, bool(_TIME.search(heading))
-        if kind is Kind.STAMP and (
-            i not in lengths or _START.search(heading) or _END.search(heading)
-        ):
-            ranks[i] = 1 + 2 * bool(_ELAPSED.search(heading)) + (not _is_plain(heading))
-        elif kind is Kind.TEXT and _RANGE.fullmatch(as_text(table.sample(i)[0])):
-            ranks[i] = 1
-        elif (
-            named
-            and i not in lengths
-            and _is_plain(heading)
-            and (kind is Kind.NUMBER or not len(table))
-        ):
+        named = bool(_TIME.search(heading))
+        is_length = i in lengths and not (_START.search(heading) or _END.search(heading))
+        if is_length or (not named and i >= _LEADING_COLUMNS):
+            continue
+        kind = table.kind(i)
+        if kind is Kind.STAMP or (kind is Kind.TEXT and holds_ranges(table, i)):
+            ranks[i] = 2 * bool(_ELAPSED.search(heading)) + (not _is_plain(heading))
+        elif named and _is_plain(heading) and (kind is Kind.NUMBER or not len(table)):
             ranks[i] = 4
-    ordered = sorted(ranks, key=lambda i: (ranks[i], i))
+    ordered = sorted(ranks, key=ranks.__getitem__)
     ends = [i for i in ordered if _END.search(headings[i])]
     return [i for i in ordered if i not in ends], ends
 
@@ -166,35 +159,35 @@ def _read(table: Table, columns: list[int]) -> Times:
         return calendar
     if not columns:
         return Times()
-    first, heading = columns[0], table.heading(columns[0])
-    sample = [as_text(cell) for cell in table.sample(first)]
-    ends = None
-    if sample and _RANGE.fullmatch(sample[0]) and not re.search(r"\d[-/.]\d.*:\d\d-", sample[0]):
-        halves = [_RANGE.fullmatch(text) for text in table.text(first)]
-        sides = (np.array([h[side] if h else "" for h in halves], dtype=object) for side in (1, 2))
-        stamps, ends = map(parse_stamps, sides)
-    elif table.kind(first) is not Kind.NUMBER and not _ELAPSED.search(heading):
-        stamps = table.stamps(first)
-    elif (found := numeric_stamps(table, first)) is not None:
-        stamps = found
-    else:
+    first = columns[0]
+    stamps, ends = ranges(table, first) or (_stamps(table, first), None)
+    if stamps is None:
         return Times(elapsed_s=durations_s(table, first), columns=[first])
-    dated = stamps.date.max(initial=0) > 19010000 or np.any(
-        (stamps.date < 0) & (stamps.date > ABSENT)
-    )
-    for other in columns[1:]:
-        if _ELAPSED.search(table.heading(other)) or (dated and stamps.clock_us.max() > 0):
+    # Spreadsheets give a bare time of day a date around 1900.
+    dated = np.any((stamps.date > 1901_00_00) | ((stamps.date < 0) & (stamps.date != ABSENT)))
+    partners = [] if dated and stamps.clock_us.max() > 0 else columns[1:]
+    for other in partners:
+        days: Stamps | None = stamps
+        clock: Stamps | None = stamps
+        if _ELAPSED.search(table.heading(other)):
             continue
-        if dated and (clock := clocks(table, other)) is not None:
-            dates = np.where(clock.clock_us == ABSENT, ABSENT, _filled_down(stamps.date))
-            return Times(stamps=replace(clock, date=dates), columns=[first, other])
-        days = None if dated else numeric_stamps(table, other) or table.stamps(other)
-        if days is not None and np.any(days.date != ABSENT):
-            dates = np.where(stamps.clock_us == ABSENT, ABSENT, _filled_down(days.date))
-            return Times(stamps=replace(stamps, date=dates), ends=ends, columns=[other, first])
+        if dated:
+            clock, ends = ranges(table, other) or (clocks(table, other), None)
+        else:
+            days = _stamps(table, other)
+        if days and clock and np.any(days.date != ABSENT):
+            dates = np.where(clock.clock_us == ABSENT, ABSENT, _filled_down(days.date))
+            return Times(stamps=replace(clock, date=dates), ends=ends, columns=[first, other])
     if not dated:
         stamps = replace(stamps, date=np.full_like(stamps.date, ABSENT))
     return Times(stamps=stamps, ends=ends, columns=[first])
+
+
+def _stamps(table: Table, column: int) -> Stamps | None:
+    """Return a column as clock times, or None if it counts time from a beginning."""
+    if table.kind(column) is Kind.NUMBER:
+        return numeric_stamps(table, column)
+    return None if _ELAPSED.search(table.heading(column)) else table.stamps(column)
 
 
 def _calendar_columns(table: Table, candidates: list[int]) -> Times | None:

@@ -151,7 +151,18 @@ def _is_wording(row: Row, following: Row | Run | None, block: _Block | None, abo
     within = block is not None and not above and len(block.kinds) >= len(values)
     if is_band_row(row, opens=not headed and not within):
         return not (above and is_band_row(above[-1], opens=True))
-    return isinstance(following, Row) and _covered(row, following) > 2 * len(values)
+    if not isinstance(following, Row):
+        return False
+    # A log may have so few bands that only its stamps show which row is the header.
+    over_stamps = (
+        not within
+        and Kind.STAMP in _values(following).values()
+        and all(
+            is_band_centre(to_frequency(row.cells[i]) or 0) and i in _values(following)
+            for i in values
+        )
+    )
+    return _covered(row, following) > (0 if over_stamps else 2 * len(values))
 
 
 def _heads(row: Row, following: Row | Run | None, block: _Block) -> bool:

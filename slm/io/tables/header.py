@@ -94,7 +94,7 @@ def _covers(cells: list[str], values: Collection[int]) -> bool:
     covered = filled.intersection(values)
     if filled == {0} and max(values) > 0:
         return False
-    return max(values) in covered or 2 * len(covered) >= max(len(values), 3)
+    return max(values) in covered or (len(filled) > 1 and 2 * len(covered) >= len(values))
 
 
 def _are_units(cells: list[str]) -> bool:

@@ -43,56 +43,15 @@ _WEIGHTED = re.compile(
 _FRACTION = re.compile(r"(?<![\d/])1/(?:1|3)(?![\d/])")
 _INTERVAL = re.compile(r"(?<![\d.])\d+(?:[.,]\d+)? ?(?:ms|s|sec|mins?|m|h|hr)(?![^\W_])", re.I)
 _BAND = re.compile(r"(?<![^\W_xf])\d+(?:[.,]\d+)?(?: ?k\d{0,2})?(?: ?hz)?(?![^\W_])", re.I)
-_LEVEL_WORDS = frozenset(
-    [
-        "level",
-        "levels",
-        "spl",
-        "noise",
-        "sound",
-        "value",
-        "decibel",
-        "decibels",
-        "lp",
-        "pegel",
-        "schallpegel",
-        "schalldruckpegel",
-        "wert",
-        "niveau",
-        "nivel",
-        "livello",
-        "niveaux",
-    ]
-)
-_FILLERS = _LEVEL_WORDS | frozenset(
-    [
-        "pressure",
-        "band",
-        "bands",
-        "oct",
-        "octave",
-        "third",
-        "terz",
-        "oktave",
-        "oba",
-        "rta",
-        "hz",
-        "dt",
-        "th",
-        "t",
-        "x",
-        "in",
-        "mean",
-        "avg",
-        "average",
-        "equivalent",
-        "continuous",
-        "main",
-        "data",
-        "measured",
-        "sonore",
-    ]
-)
+_LEVEL_WORDS = {
+    *("level", "levels", "spl", "noise", "sound", "value", "decibel", "decibels", "lp", "wert"),
+    *("pegel", "schallpegel", "schalldruckpegel", "niveau", "niveaux", "nivel", "livello"),
+}
+_FILLERS = _LEVEL_WORDS | {
+    *("pressure", "band", "bands", "oct", "octave", "third", "terz", "oktave", "oba", "rta", "hz"),
+    *("dt", "th", "t", "x", "in", "mean", "avg", "average", "equivalent", "continuous", "main"),
+    *("data", "measured", "sonore"),
+}
 
 
 @dataclass(frozen=True)
@@ -235,9 +194,9 @@ def _take_band(text: str) -> tuple[str, float | None]:
         hertz, rest = to_frequency(match[0]), text.replace(match[0], " ", 1)
         alone = all(word in _FILLERS or word == "f" for word in re.findall(r"[a-z]+", rest.lower()))
         # A bare number must not be that of a microphone or a position.
-        if hertz and ("hz" in match[0].lower() or (is_band_centre(hertz) and hertz > 6)):
-            if alone or hertz > 30 or not match[0].isdigit():
-                return (re.sub(r"\bf\b", "", rest) if alone else rest), hertz
+        plausible = hertz and hertz > 6 and (alone or hertz > 30 or not match[0].isdigit())
+        if hertz and ("hz" in match[0].lower() or (plausible and is_band_centre(hertz))):
+            return (re.sub(r"\bf\b", "", rest) if alone else rest), hertz
     return text, None
 
 

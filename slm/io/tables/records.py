@@ -15,7 +15,6 @@ from slm.io.tables.delimited import MOST_COLUMNS
 from slm.io.tables.table import Table
 from slm.meter.intervals import band_column
 
-_INHERITED = ("source", "channel", "unit")
 _OVERALL = ("start", "duration_s", "overload", "flags", "levels", "bands")
 
 
@@ -85,26 +84,20 @@ def _documents(text: str, name: str) -> tuple[list[Any], tuple[str, ...]]:
 def _results(document: dict[str, Any], name: str) -> Iterator[Table]:
     failures = [f"Not measured: {error['message']}" for error in document.get("errors") or ()]
     for result in document["results"]:
-        if "events" in result:
-            rows = result["events"]
+        stored = {key: value for key, value in result.items() if key not in ("intervals", "events")}
+        if result.get("events"):
+            table = _table_of_records(name, result["events"])
+        elif "events" in result:
+            table = table_of_columns(name, {"LAE": []})
+            table = replace(table, preamble=(("start", str(result.get("start"))),))
         elif "levels" in result:
-            rows = result.get("intervals") or [{key: result.get(key) for key in _OVERALL}]
+            overall = {"offset_s": 0} | {key: result.get(key) for key in _OVERALL}
+            bands = (result.get("bands") or {}).get("nominal_hz")
+            table = _table_of_records(name, result.get("intervals") or [overall], bands)
         else:
             raise InputError(f"{name}: holds no levels or events. Give what slm measure prints.")
-        shared = {key: result.get(key) for key in _INHERITED}
-        bands = (result.get("bands") or {}).get("nominal_hz")
-        records = [
-            {"offset_s": 0, **shared, **row} if "levels" in result else {**shared, **row}
-            for row in rows
-        ]
-        table = _table_of_records(name, records, bands)
-        if not records:
-            table = table_of_columns(name, {key: [] for key in ("time", "duration_s", "LAE")})
-        yield replace(
-            table,
-            warnings=(*map(str, result.get("warnings") or ()), *failures),
-            stored={k: v for k, v in result.items() if k not in ("intervals", "events")},
-        )
+        warnings = (*map(str, result.get("warnings") or ()), *failures)
+        yield replace(table, warnings=warnings, stored=stored)
 
 
 def _table_of_object(name: str, document: dict[str, Any]) -> Table:

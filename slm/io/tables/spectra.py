@@ -72,6 +72,14 @@ def spectra_in(table: Table) -> list[Bands]:
     return [spectrum for spectrum in spectra if spectrum.levels_db.size]
 
 
+def frequency_column(table: Table) -> int | None:
+    """Return the column that lists bands, if there is one."""
+    if len(table) > MOST_SPECTRA:
+        return None
+    scores = [_frequency_score(table, column) for column in range(len(table.columns))]
+    return scores.index(max(scores)) if max(scores, default=0) >= 0.8 else None
+
+
 def preferred(spectra: list[Bands]) -> list[Bands]:
     """Return those of a table's spectra that are most nearly an unweighted Leq."""
 
@@ -116,11 +124,9 @@ def _along_rows(table: Table) -> Iterator[Bands]:
 
 
 def _down_columns(table: Table) -> Iterator[Bands]:
-    scores = [frequency_score(table, column) for column in range(len(table.columns))]
-    if max(scores) < 0.8 or len(table) > MOST_SPECTRA:
+    if (bands := frequency_column(table)) is None:
         return
     check_width(table)
-    bands = scores.index(max(scores))
     hertz = _frequencies(table, bands)
     others = [column for column in range(len(table.columns)) if column != bands]
     numeric = [column for column in others if _holds_levels(table, column)]
@@ -133,7 +139,9 @@ def _down_columns(table: Table) -> Iterator[Bands]:
         heading = table.heading(column)
         for name in dict.fromkeys(names[hertz > 0].tolist()):
             rows = (names == name) & (hertz > 0)
-            quantity = _quantity(heading, table.cell(column, int(rows.argmax())))
+            quantity = _quantity(
+                heading or table.title(column), table.cell(column, int(rows.argmax()))
+            )
             title = name if name and len(numeric) == 1 else f"{name} {table.columns[column]}"
             title = title.strip() or table.title(column) * (len(numeric) > 1)
             yield _bands(table, title, hertz[rows], levels[rows], quantity)
@@ -149,7 +157,7 @@ def _holds_levels(table: Table, column: int) -> bool:
     return table.kind(column) is Kind.NUMBER and not (counts or _NOT_A_LEVEL.search(heading))
 
 
-def frequency_score(table: Table, column: int) -> float:
+def _frequency_score(table: Table, column: int) -> float:
     """Return the share of a column that is band centres, and more if it is headed so."""
     heading, kilo = table.heading(column), _prefix(table, column)
     texts = [as_text(cell) + kilo for cell in table.sample(column)]

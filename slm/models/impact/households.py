@@ -28,6 +28,7 @@ from slm.ratings.tables import load_table
 
 # Tables of rounded minutes may overfill a period by this much.
 _ROUNDING_MINUTES = 0.5
+_TOTALS = {"total", "totals", "sum"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +163,8 @@ def _arranged(
     axes = layout.keys.items()
     values = np.full((*(len(choices) for _, choices in axes), len(layout.columns)), np.nan)
     for place, words, row in zip(places, zip(*keys, strict=True), numbers, strict=True):
+        if _TOTALS.intersection(map(_letters, words)):
+            continue
         cell = tuple(_index(place, *axis, word) for axis, word in zip(axes, words, strict=True))
         if not np.isnan(values[cell]).all():
             raise InputError(f"{place}: a second row for {', '.join(words)}. Keep one.")

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from slm.ratings.community.scales import (
-    check_choice,
     check_level,
     check_range,
     classified,
@@ -15,7 +14,7 @@ from slm.ratings.community.scales import (
     table,
 )
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import HANDBOOK
+from slm.ratings.spectral.common import HANDBOOK, check_choice
 from slm.ratings.spectral.rooms import nr
 from slm.ratings.spectrum import Spectrum
 

@@ -10,13 +10,12 @@ from slm.errors import InputError, UsageError
 from slm.levels import energy_sum
 from slm.ratings.community.assessment import duration_correction_db
 from slm.ratings.community.scales import (
-    check_choice,
     check_range,
     classified,
     table,
 )
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import HANDBOOK, absent_as_silent
+from slm.ratings.spectral.common import HANDBOOK, absent_as_silent, check_choice
 from slm.ratings.spectrum import Spectrum, centres
 
 RANKS = "abcdefghijklm"

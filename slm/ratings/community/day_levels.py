@@ -188,7 +188,7 @@ def combine_periods(
 def _period_level(
     source: Source, period: int, starts_h: Numbers, days: float | None, split_days_h: float
 ) -> Rating:
-    scheme = replace(DAY_EVENING_NIGHT.adapted(starts_h), penalties_db=(0, 0, 0))
+    scheme = DAY_EVENING_NIGHT.adapted(starts_h, (0, 0))
     tally, exposure = _daily_exposure(source, scheme, days, split_days_h)
     levels_db = to_db(exposure / scheme.lengths_s)
     columns = {"level_db": levels_db}

@@ -6,7 +6,6 @@ from dataclasses import replace
 from slm.errors import InputError, UsageError
 from slm.ratings.community.scales import (
     TEXTBOOK,
-    check_choice,
     check_range,
     classified,
     criterion,
@@ -18,6 +17,7 @@ from slm.ratings.community.series import varying_series
 from slm.ratings.history import LevelHistory
 from slm.ratings.periods import DAY_S
 from slm.ratings.rating import Rating
+from slm.ratings.spectral.common import check_choice
 
 FHWA_EDITIONS = ("2010", "pre2010")
 FHWA_METRICS = ("Leq", "L10")

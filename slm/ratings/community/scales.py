@@ -1,10 +1,9 @@
 """Reads the classes and corrections that the sources give in steps."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from slm.errors import InputError, UsageError, suggest
+from slm.errors import InputError, UsageError
 from slm.ratings.columns import HIGHEST_LEVEL_DB
 from slm.ratings.rating import Rating
 from slm.ratings.tables import DataTable, load_table
@@ -81,16 +80,7 @@ def check_level(what: str, level_db: float) -> None:
         raise InputError(f"{what} of {level_db:g} dB cannot be rated; give a sound level.")
 
 
-def check_choice(what: str, choice: str, choices: Collection[str]) -> None:
-    """Refuse a word that is not one of the choices."""
-    if choice not in choices:
-        raise UsageError(
-            f"Unknown {what} {choice!r:.40}.{suggest(str(choice), choices)}"
-            f" Use one of: {', '.join(choices)}."
-        )
-
-
 def check_range(what: str, value: float | None, lowest: float, highest: float) -> None:
     """Refuse a setting that is given and is outside its range, or is NaN."""
     if value is not None and not lowest <= value <= highest:
-        raise UsageError(f"{what} cannot be {value:g}; give {lowest:g} to {highest:g}.")
+        raise UsageError(f"{what} cannot be {value:g}; give {round(lowest, 3):g} to {highest:g}.")

@@ -1,7 +1,9 @@
 """Picks the column of a history that a rating needs, and keeps what ratings share of it."""
 
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,6 +18,8 @@ SAMPLED = ("LAF", "LAS", "LA")
 """Columns of a detector's readings, as against averages."""
 
 FULL_COVERAGE_PERCENT = 99.95
+
+Value = TypeVar("Value")
 
 _KNOWN: "WeakKeyDictionary[LevelHistory, dict[str, Series]]" = WeakKeyDictionary()
 
@@ -45,7 +49,7 @@ class Series:
                 f"Rows overlap: they add up to {duration_text(self.measured_s)} in a span of"
                 f" {duration_text(self.length_s)}, so exposures and doses read high.",
             )
-        self._days: dict[tuple, list[Distribution | None]] = {}
+        self._known: dict[Hashable, Any] = {}
 
     @property
     def length_s(self) -> float:
@@ -88,27 +92,33 @@ class Series:
     def timetable(self, scheme: Scheme, split_days_h: float = 0.0) -> Timetable:
         """Return the days and periods. Without a clock, they are counted from the first row."""
         origin = self.origin or NO_CLOCK
-        return Timetable(origin, *self.span_s, scheme, day_start_h=split_days_h, open_ended=True)
+        return self._once(
+            (scheme, split_days_h),
+            lambda: Timetable(
+                origin, *self.span_s, scheme, day_start_h=split_days_h, open_ended=True
+            ),
+        )
 
     def seconds_in(self, table: Timetable) -> Floats:
         """Return the time measured in each segment."""
-        return table.integrate(self._rows.offset_s, self._rows.duration_s)
+        return self._once(("seconds", table), lambda: table.integrate(*self._rows[:2]))
 
     def exposure_in(self, table: Timetable, exposures: Floats | None = None) -> Floats:
         """Return the exposure in each segment, from that of each reading."""
-        amounts = self.exposures if exposures is None else exposures
-        return table.share_out(self.readings.offset_s, self.readings.duration_s, amounts)
+        times = self.readings[:2]
+        if exposures is not None and exposures is not self.exposures:
+            return table.share_out(*times, exposures)
+        return self._once(("exposure", table), lambda: table.share_out(*times, self.exposures))
 
     def daily_distributions(self, table: Timetable) -> list[Distribution | None]:
         """Return the distribution of the readings that start on each day, if there are any."""
         opening = np.searchsorted(table.day, np.arange(len(table.dates) + 1))
-        firsts = tuple(table.first_rows(self.readings.offset_s)[opening].tolist())
-        if firsts not in self._days:
-            self._days[firsts] = [
-                Distribution.of(self.readings.where(slice(first, stop))) if first < stop else None
-                for first, stop in pairwise(firsts)
-            ]
-        return self._days[firsts]
+        firsts = table.first_rows(self.readings.offset_s)[opening]
+        days = [self.readings.where(slice(*ends)) for ends in pairwise(firsts)]
+        return self._once(
+            ("days", table),
+            lambda: [Distribution.of(day) if day.offset_s.size else None for day in days],
+        )
 
     def averaging_warnings(self) -> list[str]:
         """Return a warning if the readings are averages, for a rating that wants a detector's."""
@@ -124,6 +134,11 @@ class Series:
         if self.coverage_percent >= FULL_COVERAGE_PERCENT:
             return []
         return [f"Only {percent_text(self.coverage_percent)} of the time has data; {consequence}."]
+
+    def _once(self, key: Hashable, work: Callable[[], Value]) -> Value:
+        if key not in self._known:
+            self._known[key] = work()
+        return self._known[key]
 
 
 def series(history: LevelHistory, *names: str) -> Series:

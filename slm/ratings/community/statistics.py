@@ -178,7 +178,7 @@ def q(
     76.9
     """
     levels = varying_series(history, column)
-    check_range("The span, in seconds,", span_s, levels.measured_s * (1 - 1e-9), np.inf)
+    check_range("The span, in seconds,", span_s, levels.measured_s * (1 - 1e-9), 1e10)
     share = 1.0 if span_s is None else levels.measured_s / span_s
     rating = _of_spread(levels, lambda s: _q(s, share), f"{HANDBOOK}, p. 236", split_days_h)
     rating = classified(rating, "q")

@@ -23,7 +23,6 @@ from slm.ratings.community.dosimetry import (
 )
 from slm.ratings.community.equivalent import day_rows
 from slm.ratings.community.scales import (
-    check_choice,
     check_level,
     check_range,
     detailed,
@@ -33,7 +32,7 @@ from slm.ratings.community.series import Series
 from slm.ratings.history import LevelHistory
 from slm.ratings.periods import DAY_S, HOUR_S, WHOLE_DAY
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import finite
+from slm.ratings.spectral.common import check_choice, finite
 
 _WORKING_DAYS = 5
 _WEEKLY_UNCHECKED = "Unconfirmed: the weekly level was not checked against the directive."

@@ -20,12 +20,14 @@ _PATIENCE_S = 0.05
 # The envelope is true from about 15 Hz up.
 _HILBERT_REACH_S = 0.08
 _FRAME_S = 0.001
-# What a filter leaves behind in digital silence is no sound, and too small for single precision.
-_NEGLIGIBLE = 1e-15
+_BASELINE_STRIDE = 97
 
 
 class PulseFinder:
-    """The rms pressure that times a pulse is that of the whole record, up to a minute of it."""
+    """The rms pressure that times a pulse is that of the whole record, up to a minute of it.
+
+    The median stands for zero pressure: Z's high-pass would shorten a blast's A duration.
+    """
 
     def __init__(self, sample_rate: int, offset_db: float, hold_s: float | None = None) -> None:
         if hold_s is not None and not HOLD_RANGE_S[0] <= hold_s <= HOLD_RANGE_S[1]:
@@ -38,7 +40,7 @@ class PulseFinder:
         self._envelope = np.empty_like(self._pressure)
         self._clipped = np.empty(self._pressure.size, bool)
         self._position = self._filled = self._done = 0
-        self._last_start_s = np.nan
+        self._last_start_s, self._baseline = np.nan, 0.0
 
     def add(self, pressure: Floats, clipped: np.ndarray) -> None:
         """Take the next samples, and whether each one is an overload."""
@@ -47,9 +49,7 @@ class PulseFinder:
                 self._advance()
             count = min(pressure.size, self._pressure.size - self._filled)
             room = slice(self._filled, self._filled + count)
-            self._pressure[room] = np.where(
-                abs(pressure[:count]) > _NEGLIGIBLE, pressure[:count], 0
-            )
+            self._pressure[room] = pressure[:count] - self._baseline
             self._clipped[room] = clipped[:count]
             self._filled += count
             pressure, clipped = pressure[count:], clipped[count:]
@@ -74,6 +74,9 @@ class PulseFinder:
         """Measure the pulses that start from sample `_done` up to `until`."""
         frame, pressure = self._frame, self._pressure[: self._filled]
         envelope = self._envelope[: self._filled]
+        drift = np.median(pressure[::_BASELINE_STRIDE])
+        pressure -= drift
+        self._baseline += float(drift)
         _squared_envelope(pressure, self._rate, envelope)
         whole = self._filled // frame * frame
         power = envelope[:whole].reshape(-1, frame).mean(axis=1).astype(np.float64)

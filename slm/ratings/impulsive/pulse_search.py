@@ -60,10 +60,10 @@ def median_outside(power: Floats, spans: Integers) -> Floats:
     return _running_quantiles(outside, [0.5])[0][spans[:, 1] // _HOP]
 
 
-def _running_quantiles(level: Floats, shares: list[float]) -> Floats:
+def _running_quantiles(level: Floats, shares: list[float], frames: int = _SURROUNDINGS) -> Floats:
     """Return quantiles of the finite levels around each hop; 0 where there are none."""
-    padded = np.pad(level[::_STRIDE], _SURROUNDINGS // _STRIDE // 2, constant_values=np.inf)
-    windows = sliding_window_view(np.append(padded, [np.inf] * _HOP), _SURROUNDINGS // _STRIDE)
+    padded = np.pad(level[::_STRIDE], frames // _STRIDE // 2, constant_values=np.inf)
+    windows = sliding_window_view(np.append(padded, [np.inf] * _HOP), frames // _STRIDE)
     hops = -(-level.size // _HOP)
     ordered = np.sort(windows[_HOP // _STRIDE // 2 :: _HOP // _STRIDE][:hops], axis=1)
     ranks = np.multiply.outer(shares, np.isfinite(ordered).sum(axis=1)).astype(np.int64)
@@ -76,6 +76,7 @@ def _lone_pulses(level: Floats, floor: float, hold: int) -> Integers:
     # Narrow-band noise, the worst case, passes 45 times its median once in 10¹³ peaks.
     by_spread = np.clip(median + 70 * (median - quartile), 10 * median, 45 * median)
     needed = np.maximum(np.minimum(by_spread, 300 * quartile), 2 * floor)
+    needed = np.maximum(needed, _needed_at_edges(level))
     stays = runs_of(level > np.maximum(floor, np.minimum(4 * median, 30 * quartile)), hold)
     if not stays.size:
         return stays
@@ -85,8 +86,16 @@ def _lone_pulses(level: Floats, floor: float, hold: int) -> Integers:
     return stays[_quiet_on_both_sides(level, stays, hold)]
 
 
+def _needed_at_edges(level: Floats) -> Floats:
+    """Where a long sound starts or stops, its own chance peaks stand out of the quiet side."""
+    shift = _SURROUNDINGS // _HOP // 4
+    quartile = np.pad(_running_quantiles(level, [0.25], _SURROUNDINGS // 2)[0], shift, "edge")
+    low, high = np.sort([quartile[: -2 * shift], quartile[2 * shift :]], axis=0)
+    return np.where(high > 10 * low, 60 * high, 0).repeat(_HOP)[: level.size]
+
+
 def _quiet_on_both_sides(level: Floats, stays: Integers, hold: int) -> np.ndarray:
-    """Tell pulses from the two ends of a long sound, which also stand out of one side."""
+    """Tell pulses from a part of some longer sound."""
     lengths = stays[:, 1] - stays[:, 0]
     limits = np.diff(np.append(0, level.cumsum())[stays])[:, 0] / lengths / 4
     reach = np.maximum(hold, lengths // 2)

@@ -40,6 +40,8 @@ class WindLog:
     def __post_init__(self) -> None:
         offset_s, columns = in_order_of_time(self.offset_s, {"speed_m_s": self.speed_m_s})
         speeds = columns["speed_m_s"]
+        if np.isnan(speeds).all():
+            raise InputError("every wind speed is blank; check the column.")
         if (strange := (speeds < 0) | (speeds > _HIGHEST_WIND_M_S)).any():
             raise InputError(
                 f"{speeds[strange][0]:g} m/s is no wind speed; blank it, or check the column."
@@ -194,7 +196,7 @@ class _Blocks:
         whole = BLOCK_S * np.add.outer(blocks, [0, 1]) - self._lead_s
         if self._observed_s is None:
             return whole
-        parts = [np.clip(whole, *stretch) for stretch in self._observed_s]
+        parts = (np.clip(whole, *stretch) for stretch in self._observed_s)
         return np.vstack([whole[:0], *(part[part[:, 1] > part[:, 0]] for part in parts)])
 
     def _offset_of(self, moment: datetime | None) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slm.errors import InputError, UsageError
+from slm.errors import InputError, UsageError, suggest
 from slm.levels import Floats
 from slm.ratings.spectrum import Spectrum, SpectrumHistory, centres, list_bands
 
@@ -59,7 +59,10 @@ def by_band(frequencies_hz: Iterable[float], values: Iterable[float]) -> dict[st
 def check_choice(name: str, value: str, choices: Collection[str]) -> None:
     """Refuse an unknown edition, field or the like."""
     if value not in choices:
-        raise UsageError(f"There is no {name} {value!r}; use {' or '.join(map(repr, choices))}.")
+        raise UsageError(
+            f"There is no {name} {value!r:.40}.{suggest(str(value), choices)}"
+            f" Use one of: {', '.join(choices)}."
+        )
 
 
 def require_thirds(spectrum: Spectrum | SpectrumHistory, rating: str) -> None:

@@ -85,8 +85,8 @@ class PulseCollector:
     def _run(self, chain: "_Chain", samples: Floats) -> None:
         for first in range(0, samples.size, _PIECE):
             raw = samples[first : first + _PIECE]
-            unweighted, a_weighted, octave = chain.process(raw)
-            self._finder.add(unweighted, np.abs(raw) >= self._setup.clip_level)
+            flat, unweighted, a_weighted, octave = chain.process(raw)
+            self._finder.add(flat, np.abs(raw) >= self._setup.clip_level)
             self._moments.add(unweighted, a_weighted)
             self._octave_peak = max(self._octave_peak, octave.max(), -octave.min())
 
@@ -109,7 +109,7 @@ class _Chain:
         samples = np.where(np.abs(raw) < _LARGEST_SAMPLE, raw - self._offset, 0.0)
         if self._corrector:
             samples = self._corrector.process(samples, samples.size)
-        return [one.process(samples) for one in self._filters]
+        return [samples, *(one.process(samples) for one in self._filters)]
 
 
 def collector(setup: Setup, options: Options) -> PulseCollector:

@@ -42,7 +42,7 @@ def test_gated_tones(rate_hz, duty, snr_db, pink):
     assert found["duty_cycle"] == pytest.approx(duty, rel=0.1)
     assert found["pulses"][0]["time_s"] == pytest.approx(0.3, abs=3e-4)
     assert found["rise_ms"] / 1000 < 1e-3
-    assert min(found["signal_to_noise_db"] or 70, 70) == pytest.approx(min(snr_db, 70), abs=3.5)
+    assert found["signal_to_noise_db"] == (None if snr_db > 100 else pytest.approx(snr_db, abs=3.5))
     assert not rating.warnings
 
 
@@ -91,11 +91,12 @@ def test_damped_train(example):
     assert pulses.details["type"] == "B"
 
 
-def test_a_duration_of_a_blast_wave():
-    times = np.arange(RATE // 10) / RATE / 0.002
+@pytest.mark.parametrize("positive_ms", [2, 30])
+def test_a_duration_of_a_blast_wave(positive_ms):
+    times = np.arange(RATE) / RATE / (positive_ms / 1000)
     rating = rated("pulses", lone(-0.5 * (1 - times) * np.exp(-times)))
     assert (rating.value, rating.label, rating.details["duty_cycle"]) == (None, "one pulse", None)
-    assert rating.details["a_duration_ms"] / 1000 == pytest.approx(0.002, rel=0.02)
+    assert rating.details["a_duration_ms"] == pytest.approx(positive_ms, abs=0.03)
     assert rating.details["type"] == "A"
     assert rating.details["peak_db"] == pytest.approx(FULL_SCALE_DB - 6.02, abs=0.01)
 
@@ -104,6 +105,12 @@ def test_a_file_that_is_trimmed_to_its_bang_has_a_pulse_but_no_rise_time():
     bang = noise(1) * np.exp(-np.arange(RATE) / RATE / 0.02)
     found = rated("pulses", bang + background(1, 30)).details
     assert (found["count"], found["rise_ms"]) == (1, None)
+
+
+def test_a_bang_in_a_hall_is_one_pulse():
+    tail = noise(3) * 10 ** (-30 * np.arange(3 * RATE) / RATE / 20)
+    found = rated("pulses", lone(tail) + background(4.6, 30)).details
+    assert [pulse["time_s"] for pulse in found["pulses"]] == pytest.approx([0.6], abs=1e-3)
 
 
 def test_a_plain_decay_ends_at_one_percent():

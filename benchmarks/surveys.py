@@ -65,7 +65,9 @@ def main() -> None:
             min(process_usage(command).cpu_s for _ in range(3))
             for command in ((*SLM, "measure", "--bands", "3", two_minutes), imports)
         )
-        report("Two minutes / importing numba and scipy.signal, CPU", plain_s / imports_s, at_most=1)
+        report(
+            "Two minutes / importing numba and scipy.signal, CPU", plain_s / imports_s, at_most=1
+        )
 
 
 if __name__ == "__main__":

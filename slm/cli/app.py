@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -40,8 +39,6 @@ def build(only: str | None = None) -> typer.Typer:
     )
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [only] if only in panels else panels:
-        if not find_spec(f"slm.cli.{name}"):
-            continue
         module, panel = import_module(f"slm.cli.{name}"), panels[name]
         shown: dict[str, Any] = {
             "epilog": console.examples(module.EXAMPLES),

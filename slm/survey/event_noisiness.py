@@ -50,7 +50,7 @@ class EventNoisiness:
         rating = epnl(SpectrumHistory(times_s[first:], THIRDS_HZ, levels_db[first:], fraction=3))
         if rating.value is None:
             return blank, False
-        at_top = levels_db[min(np.searchsorted(times_s, top_s), times_s.size - 1)]
+        at_top = levels_db[min(int(np.searchsorted(times_s, top_s)), times_s.size - 1)]
         corrected = tone_corrected_a_level(Spectrum(THIRDS_HZ, at_top)).value
         values = rating.details["pnl_max_db"], rating.value, corrected or np.nan
         return dict(zip(COLUMNS, values, strict=True)), rating.details["truncated"]

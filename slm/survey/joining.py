@@ -118,7 +118,8 @@ def _pauses(timed: Sequence[_Timed], stated: Sequence[int]) -> Iterator[bool]:
 
 def _settle_repeated_hour(timed: list[_Timed], clock: Clock) -> list[_Timed]:
     """Move a file to the second pass of a repeated hour if the first is taken, or is past."""
-    settled, doubtful = [], []
+    settled: list[_Timed] = []
+    doubtful: list[_Timed] = []
     for file in timed:
         repeated = clock_change_s(file.stamp.time, clock.recorder_zone) < 0
         (doubtful if repeated else settled).append(file)

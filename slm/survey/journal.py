@@ -106,7 +106,7 @@ class Journal:
 
 
 def _save(rows: Summaries, setup: Setup, file: io.BytesIO) -> None:
-    arrays = [rows.first, rows.end, rows.counts]
+    arrays: list[np.ndarray] = [rows.first, rows.end, rows.counts]
     for quantity in setup.quantities:
         histograms = rows.histograms.get(quantity)
         arrays += astuple(histograms) if histograms else [rows.values[quantity]]

@@ -216,9 +216,9 @@ def _few(remarks: list[str]) -> list[str]:
 
 def _differ(one: Rating, other: Rating) -> bool:
     """Say whether a result depends on the dates: by its value, or as a rating of days."""
-    values = np.array([one.value, other.value], dtype=float)
+    first, second = np.array([one.value, other.value], dtype=float)
     by_day = "periods" in one.details
-    return by_day or not np.allclose(*values, rtol=0, atol=0.005, equal_nan=True)
+    return by_day or not np.allclose(first, second, rtol=0, atol=0.005, equal_nan=True)
 
 
 def _with_article(need: Need) -> str:

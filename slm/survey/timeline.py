@@ -11,7 +11,7 @@ from slm.meter.calibration import Calibration
 from slm.meter.grid import clock_grid
 from slm.meter.result import Result
 from slm.meter.settings import Settings, Setup
-from slm.survey.collectors import Collector
+from slm.survey.collectors import Listener
 from slm.survey.recording import NO_AUDIO, Recording
 
 Progress = Callable[[float], None]
@@ -155,7 +155,7 @@ class Timeline:
                     progress(min(done / expected, 1.0))
 
     def feed(
-        self, collectors: Mapping[int, Sequence[Collector]], progress: Progress | None = None
+        self, collectors: Mapping[int, Sequence[Listener]], progress: Progress | None = None
     ) -> None:
         """Give all the audio and gaps to each channel's collectors. No audio at all is an error."""
         heard = False

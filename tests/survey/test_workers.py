@@ -82,9 +82,11 @@ def test_a_truncated_flac_is_not_split(in_stretches, tmp_path, long_audio):
 
 
 def test_little_work_starts_no_workers(tmp_path):
-    with open_survey([named(tmp_path, NOON, noise(120, 48000), 48000)]) as found:
-        with workers.open_pool(8, None, found.timelines, Settings.of()) as pool:
-            assert pool.size == 1
+    with (
+        open_survey([named(tmp_path, NOON, noise(120, 48000), 48000)]) as found,
+        workers.open_pool(8, None, found.timelines, Settings.of()) as pool,
+    ):
+        assert pool.size == 1
 
 
 @pytest.fixture

@@ -167,7 +167,8 @@ def test_the_times_of_any_table(tmp_path):
 @pytest.mark.parametrize(
     ("symbol", "headings"),
     {
-        "LAeq": "LAeq|laeq|Leq A|LEQ dB -A|Leq(A)|LAeq,15min|LAeq,T [dB]|L_Aeq|LpA|dBA|dB(A)|LeqA|LAeq1s",
+        "LAeq": "LAeq|laeq|Leq A|LEQ dB -A|Leq(A)|LAeq,15min|LAeq,T [dB]|L_Aeq"
+        "|LpA|dBA|dB(A)|LeqA|LAeq1s",
         "LCeq": "Leq dB(C)|Leq (C-weighted)|LCeq_dt|Level dBC",
         "LAIeq": "LAeqI|LAIeq",
         "LAFmax": "LAFMax|LAF max|LAmax,F|Lmax Fast (dBA)|LAmaxF",
@@ -179,7 +180,8 @@ def test_the_times_of_any_table(tmp_path):
         "LAE": "SEL|SENEL|LAE (dB)",
         "LCE": "CSEL|LCE",
         "EPNL": "EPNL (EPNdB)|epnl",
-        "LZeq_1000Hz": "1000|1k|1 kHz|Leq 1000|LZeq_1000Hz|LZeq.1000|Lfeq 1 kHz (1/3) [dB]|1/1 LZeq 1000",
+        "LZeq_1000Hz": "1000|1k|1 kHz|Leq 1000|LZeq_1000Hz|LZeq.1000"
+        "|Lfeq 1 kHz (1/3) [dB]|1/1 LZeq 1000",
         "LZeq_31.5Hz": "31,5|31.5Hz|LZeq 31.5",
         "LZ90_63Hz": "L90 63",
         "LZS_50Hz": "LZS_50Hz|LZS 50",

@@ -93,12 +93,14 @@ LAYOUTS = {
     "numbered": lines(
         "CSV\nAddress,Start Time,Measurement Time,Leq,LE,Lmax,Lmin,LN1,Over,Under",
         lambda t, v: (
-            f"{TIMES.index(t) + 1},{t:%Y/%m/%d %H:%M:%S},000d 01:00:00.0, {v}, 99.9, 70.1, 40.2, 55.0,-,-"
+            f"{TIMES.index(t) + 1},{t:%Y/%m/%d %H:%M:%S},000d 01:00:00.0,"
+            f" {v}, 99.9, 70.1, 40.2, 55.0,-,-"
         ),
     ),
     "profiles": log_text(
         TIMES,
-        header=";;P1 (A, Fast);P1 (A, Fast);P2 (C, Fast)\nNo.;Date & time;LAFmax (TH) [dB];LAeq (TH) [dB];LCpeak (TH) [dB]",
+        header=";;P1 (A, Fast);P1 (A, Fast);P2 (C, Fast)\n"
+        "No.;Date & time;LAFmax (TH) [dB];LAeq (TH) [dB];LCpeak (TH) [dB]",
         row="1;{t:%d/%m/%Y %H:%M:%S};80;{v};100",
     ),
     "elapsed beside stamps": log_text(

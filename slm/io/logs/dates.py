@@ -109,4 +109,4 @@ def _midnights_crossed(wall_us: Integers) -> int:
     steps = np.diff(wall_us)
     within = np.diff(wall_us // DAY_US) == 0
     usual = steps[within & (steps > 0)]
-    return np.count_nonzero(steps[~within] <= 1.5 * np.median(usual)) if usual.size else 0
+    return int(np.sum(steps[~within] <= 1.5 * np.median(usual))) if usual.size else 0

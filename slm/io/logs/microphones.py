@@ -89,5 +89,7 @@ def _has_few_values(table: Table, column: int) -> bool:
 
 
 def _first_rows_share_a_stamp(times: Times) -> bool:
-    clock_us = times.stamps.clock_us[:4] if times.stamps else []
+    if not times.stamps:
+        return False
+    clock_us = times.stamps.clock_us[:4]
     return len(clock_us) == 4 and clock_us[0] == clock_us[1] != ABSENT

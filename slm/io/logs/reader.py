@@ -51,7 +51,7 @@ def read_files(paths: Sequence[str | PathLike[str]], choices: Choices) -> list[F
     decimal = _MARKS.get(choices.decimal or "")
     spectra: list[Found] = []
     groups: dict[tuple[int, str, str], list[Piece]] = {}
-    for path in dict.fromkeys(map(fspath, paths)):
+    for path in dict.fromkeys(fspath(path) for path in paths):
         tables = read_tables(path, choices.sheet, delimiter=delimiter, decimal=decimal)
         pieces, typed = _contents(tables, choices)
         spectra += typed

@@ -147,7 +147,7 @@ def _fits(duration_s: Floats, step_us: int) -> bool:
     usable = duration_s[(duration_s > 0) & (duration_s < 1e9)]
     if not usable.size or np.any(duration_s >= 1e9):
         return False
-    return usable.size < 4 or not step_us or np.median(usable) <= 1.5 * step_us / SECOND_US
+    return usable.size < 4 or not step_us or float(np.median(usable)) <= 1.5 * step_us / SECOND_US
 
 
 def _position(

@@ -86,10 +86,11 @@ def find_times(table: Table, choices: Choices, preferred: str | None = None) -> 
     """Return a table's times, from the columns that the user or the layout names, or any found."""
     headings = [table.heading(column) for column in range(len(table.columns))]
     lengths = [i for i, h in enumerate(headings) if _DURATION.search(h) and _is_plain(h)]
+    ends: list[int] = []
     if choices.time_column is not None:
-        starts, ends = _named(table, choices.time_column), []
+        starts = _named(table, choices.time_column)
     elif preferred and (column := table.find(preferred)) is not None:
-        starts, ends = [column], []
+        starts = [column]
     else:
         starts, ends = _candidates(table, headings, lengths)
     times = _read(table, starts or ends)

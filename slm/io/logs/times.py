@@ -97,7 +97,7 @@ def place(
     walls = [_wall(t, n, choices, order, runs_on) for t, n in zip(tables, names, strict=True)]
     local = [w for w, t in zip(walls, tables, strict=True) if w and not w.zoned and not t.zone]
     meter_zone, warnings = choices.zone, []
-    skipped = [meter_zone and zones.first_skipped(wall.wall_us, meter_zone) for wall in local]
+    skipped = [zones.first_skipped(wall.wall_us, meter_zone) for wall in local if meter_zone]
     if choices.zone and any(skipped):
         first = dates.as_datetime(min(wall.wall_us.min() for wall in local))
         meter_zone = timezone(choices.zone.utcoffset(first) or timedelta())

@@ -2,16 +2,11 @@
 
 from slm.errors import InputError, UsageError
 from slm.levels import energy_mean, to_db, to_power
+from slm.ratings.checks import check_choice, check_level, check_range
 from slm.ratings.community.assessment import check_on_time
-from slm.ratings.community.scales import (
-    check_level,
-    check_range,
-    classified,
-    criterion,
-    settled,
-)
+from slm.ratings.community.scales import classified, criterion, settled
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import check_choice, round_half_up
+from slm.ratings.spectral.common import round_half_up
 
 RESIDUAL_METHOD = "ISO 1996-2:2017"
 ISO_METHOD = "ISO 1996-1:2016, Table A.1"

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Unpack
 
 from slm.levels import energy_sum, to_db, to_power
+from slm.ratings.checks import check_range
 from slm.ratings.community.counting import NO_EVENTS, CountingOptions, EventTally
-from slm.ratings.community.scales import check_range, classified, detailed, judged
+from slm.ratings.community.scales import classified, detailed, judged
 from slm.ratings.events import EventList
 from slm.ratings.periods import DAY_NIGHT, DAY_S, Scheme
 from slm.ratings.rating import Rating

@@ -7,9 +7,10 @@ import numpy as np
 
 from slm.errors import UsageError
 from slm.levels import Floats, energy_sum, to_db, to_power
+from slm.ratings.checks import check_range
 from slm.ratings.community.counting import CountingOptions, EventTally
 from slm.ratings.community.day_levels import CALIFORNIAN
-from slm.ratings.community.scales import check_range, classified, detailed, judged
+from slm.ratings.community.scales import classified, detailed, judged
 from slm.ratings.community.tally import ratio
 from slm.ratings.events import EventList
 from slm.ratings.periods import DAY_NIGHT, DAY_S, HOUR_S, NO_CLOCK, Numbers, Scheme

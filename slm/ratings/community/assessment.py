@@ -3,18 +3,10 @@
 import math
 from dataclasses import replace
 
-from slm.ratings.community.scales import (
-    check_level,
-    check_range,
-    classified,
-    criterion,
-    detailed,
-    settled,
-    step_for,
-    table,
-)
+from slm.ratings.checks import check_choice, check_level, check_range
+from slm.ratings.community.scales import classified, criterion, detailed, settled, step_for, table
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import HANDBOOK, check_choice
+from slm.ratings.spectral.common import HANDBOOK
 from slm.ratings.spectral.rooms import nr
 from slm.ratings.spectrum import Spectrum
 

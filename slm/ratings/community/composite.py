@@ -8,14 +8,11 @@ from numpy.typing import ArrayLike
 
 from slm.errors import InputError, UsageError
 from slm.levels import energy_sum
+from slm.ratings.checks import check_choice, check_range
 from slm.ratings.community.assessment import duration_correction_db
-from slm.ratings.community.scales import (
-    check_range,
-    classified,
-    table,
-)
+from slm.ratings.community.scales import classified, table
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import HANDBOOK, absent_as_silent, check_choice
+from slm.ratings.spectral.common import HANDBOOK, absent_as_silent
 from slm.ratings.spectrum import Spectrum, centres
 
 RANKS = "abcdefghijklm"

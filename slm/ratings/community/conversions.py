@@ -1,8 +1,8 @@
 """Rough conversions between aircraft indices (NASA CR-2376, Appendix IV)."""
 
-from slm.ratings.community.scales import check_level
+from slm.ratings.checks import check_choice, check_level
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import HANDBOOK, check_choice
+from slm.ratings.spectral.common import HANDBOOK
 
 LINES = {
     "cnr-aircraft": (98.0, 10.0, "CNR"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from slm.levels import Floats
 from slm.meter.clock import time_after
-from slm.ratings.community.scales import check_range
+from slm.ratings.checks import check_range
 from slm.ratings.community.series import (
     duration_text,
 )

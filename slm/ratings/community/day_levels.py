@@ -8,9 +8,10 @@ import numpy as np
 
 from slm.errors import UsageError
 from slm.levels import Floats, energy_mean, to_db, to_power
+from slm.ratings.checks import check_level, check_range
 from slm.ratings.community.counting import NO_EVENTS, EventTally
 from slm.ratings.community.limits import HUD_LIMIT_DB
-from slm.ratings.community.scales import check_level, check_range, classified, detailed, judged
+from slm.ratings.community.scales import classified, detailed, judged
 from slm.ratings.community.series import energy_series
 from slm.ratings.community.tally import Tally
 from slm.ratings.events import EventList

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from slm.levels import Floats, to_db, to_power
-from slm.ratings.community.scales import check_range, classified, detailed, judged, settled
+from slm.ratings.checks import check_range
+from slm.ratings.community.scales import classified, detailed, judged, settled
 from slm.ratings.community.series import Series, duration_text, energy_series, level_unit
 from slm.ratings.community.tally import ratio
 from slm.ratings.history import LevelHistory

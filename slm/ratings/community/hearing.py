@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from slm.errors import InputError
-from slm.ratings.community.scales import TEXTBOOK, check_level, classified, judged, settled
+from slm.ratings.checks import check_level
+from slm.ratings.community.scales import TEXTBOOK, classified, judged, settled
 from slm.ratings.rating import Rating
 
 Audiogram = Mapping[float, float]

@@ -7,9 +7,10 @@ import numpy as np
 
 from slm.levels import Floats, energy_sum, to_db, to_power
 from slm.meter.clock import stamp, time_after
+from slm.ratings.checks import check_range
 from slm.ratings.community.counting import NO_EVENTS
 from slm.ratings.community.equivalent import above_name, exposures_above, rated
-from slm.ratings.community.scales import check_range, detailed
+from slm.ratings.community.scales import detailed
 from slm.ratings.community.series import Series, duration_text, energy_series
 from slm.ratings.community.tally import ratio
 from slm.ratings.events import EventList

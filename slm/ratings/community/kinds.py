@@ -5,11 +5,12 @@ import numpy as np
 from slm.dsp.detectors import SETTLING_S, TIME_CONSTANTS_S
 from slm.errors import InputError
 from slm.levels import Floats, to_db, to_power
-from slm.ratings.community.scales import TEXTBOOK, check_range, settled
+from slm.ratings.checks import check_choice, check_range
+from slm.ratings.community.scales import TEXTBOOK, settled
 from slm.ratings.community.series import duration_text, energy_series
 from slm.ratings.history import LevelHistory
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import SILENT, check_choice
+from slm.ratings.spectral.common import SILENT
 
 LONGEST_STEP_S = 0.01
 SPREADS = {"range": (0, 100), "percentiles": (5, 95)}

@@ -4,20 +4,12 @@ import math
 from dataclasses import replace
 
 from slm.errors import InputError, UsageError
-from slm.ratings.community.scales import (
-    TEXTBOOK,
-    check_range,
-    classified,
-    criterion,
-    detailed,
-    settled,
-    table,
-)
+from slm.ratings.checks import check_choice, check_range
+from slm.ratings.community.scales import TEXTBOOK, classified, criterion, detailed, settled, table
 from slm.ratings.community.series import varying_series
 from slm.ratings.history import LevelHistory
 from slm.ratings.periods import DAY_S
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import check_choice
 
 FHWA_EDITIONS = ("2010", "pre2010")
 FHWA_METRICS = ("Leq", "L10")

@@ -2,9 +2,9 @@
 
 import math
 
-from slm.ratings.community.scales import check_level, table
+from slm.ratings.checks import check_choice, check_level
+from slm.ratings.community.scales import table
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import check_choice
 
 TRAFFIC = ("road", "rail", "aircraft")
 EFFECTS = {"Lden": "highly annoyed", "Lnight": "highly sleep disturbed", "Ldn": "highly annoyed"}

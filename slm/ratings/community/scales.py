@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from slm.errors import InputError, UsageError
-from slm.ratings.columns import HIGHEST_LEVEL_DB
 from slm.ratings.rating import Rating
 from slm.ratings.tables import DataTable, load_table
 
@@ -72,15 +70,3 @@ def judged(rating: Rating, limits_db: dict[str, float]) -> Rating:
         return rating
     rows = [criterion(name, rating.value, limit) for name, limit in limits_db.items()]
     return detailed(rating, criteria=rows)
-
-
-def check_level(what: str, level_db: float) -> None:
-    """Refuse a level that is silent, blank or beyond any sound."""
-    if not -HIGHEST_LEVEL_DB <= level_db <= HIGHEST_LEVEL_DB:
-        raise InputError(f"{what} of {level_db:g} dB cannot be rated; give a sound level.")
-
-
-def check_range(what: str, value: float | None, lowest: float, highest: float) -> None:
-    """Refuse a setting that is given and is outside its range, or is NaN."""
-    if value is not None and not lowest <= value <= highest:
-        raise UsageError(f"{what} cannot be {value:g}; give {round(lowest, 3):g} to {highest:g}.")

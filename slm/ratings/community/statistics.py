@@ -7,16 +7,10 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.levels import Floats, energy_mean, to_db
+from slm.ratings.checks import check_level, check_range
 from slm.ratings.community.distribution import Distribution
 from slm.ratings.community.equivalent import day_rows, rated
-from slm.ratings.community.scales import (
-    TEXTBOOK,
-    check_level,
-    check_range,
-    classified,
-    detailed,
-    judged,
-)
+from slm.ratings.community.scales import TEXTBOOK, classified, detailed, judged
 from slm.ratings.community.series import Series, energy_series, varying_series
 from slm.ratings.history import LevelHistory
 from slm.ratings.periods import WHOLE_DAY

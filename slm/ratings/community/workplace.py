@@ -6,6 +6,7 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.levels import Floats, energy_sum
+from slm.ratings.checks import check_choice, check_level, check_range
 from slm.ratings.community.dose_criteria import (
     RULES,
     Row,
@@ -22,17 +23,12 @@ from slm.ratings.community.dosimetry import (
     Dosimeter,
 )
 from slm.ratings.community.equivalent import day_rows
-from slm.ratings.community.scales import (
-    check_level,
-    check_range,
-    detailed,
-    settled,
-)
+from slm.ratings.community.scales import detailed, settled
 from slm.ratings.community.series import Series
 from slm.ratings.history import LevelHistory
 from slm.ratings.periods import DAY_S, HOUR_S, WHOLE_DAY
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import check_choice, finite
+from slm.ratings.spectral.common import finite
 
 _WORKING_DAYS = 5
 _WEEKLY_UNCHECKED = "Unconfirmed: the weekly level was not checked against the directive."

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from slm.errors import InputError
 from slm.levels import to_db
+from slm.ratings.checks import check_positive, check_range
 from slm.ratings.columns import as_column
-from slm.ratings.community.scales import check_range
-from slm.ratings.impulsive.corrections import check_positive
 
 
 def normalised_percent(approving_percent: float, others_percent: float) -> float:

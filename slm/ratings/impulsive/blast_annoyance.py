@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from slm.errors import InputError
 from slm.levels import energy_sum
+from slm.ratings.checks import check_choice, check_level, check_range
 from slm.ratings.columns import as_column
-from slm.ratings.community.scales import check_choice, check_level, check_range, settled
+from slm.ratings.community.scales import settled
 from slm.ratings.rating import Rating
 
 REPORT = "CERL TR N-167"

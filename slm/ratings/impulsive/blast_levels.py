@@ -7,8 +7,9 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.levels import Floats, to_db, to_power
+from slm.ratings.checks import check_range
 from slm.ratings.community.counting import EventTally
-from slm.ratings.community.scales import check_range, detailed
+from slm.ratings.community.scales import detailed
 from slm.ratings.community.series import duration_text, series
 from slm.ratings.community.tally import Tally
 from slm.ratings.events import EventList

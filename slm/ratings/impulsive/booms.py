@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slm.levels import REFERENCE_PRESSURE_PA, energy_sum
+from slm.ratings.checks import check_choice, check_level, check_positive
 from slm.ratings.columns import as_column
-from slm.ratings.community.scales import check_choice, check_level
 from slm.ratings.impulsive.blast_annoyance import REPORT, WG84
-from slm.ratings.impulsive.corrections import check_positive
 from slm.ratings.rating import Rating
 
 PASCALS_PER_PSF = 47.88

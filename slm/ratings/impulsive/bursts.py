@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from slm.ratings.impulsive.corrections import check_positive
+from slm.ratings.checks import check_positive
 from slm.ratings.impulsive.trains import detector_maximum_db, duty_cycle
 from slm.ratings.rating import Rating
 

@@ -3,8 +3,7 @@
 import math
 from typing import Any
 
-from slm.errors import InputError
-from slm.ratings.community.scales import check_level
+from slm.ratings.checks import check_level, check_positive
 from slm.ratings.rating import Rating
 
 METHOD = "EPA 550/9-79-103, Table 4 and p. 4-9"
@@ -110,14 +109,6 @@ def blade_slap(crest_db: float) -> str:
 def too_fast(rate_hz: float | None) -> str:
     """Return the warning for pulses that fuse into a buzz."""
     return f"At {rate_hz:.3g} a second the pulses are beyond the report's scope of about 20."
-
-
-def check_positive(*, zero_too: bool = False, **values: float | None) -> None:
-    """Refuse any given value that is not a finite number above 0."""
-    for name, value in values.items():
-        if value is not None and not (0 < value < math.inf or (zero_too and value == 0)):
-            least = "0 or more" if zero_too else "above 0"
-            raise InputError(f"{name} is {value:g}; it must be {least}.")
 
 
 def _by_crest(crest_db: float, rate_hz: float | None) -> list[Row]:

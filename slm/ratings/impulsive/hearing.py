@@ -6,7 +6,7 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.levels import energy_mean, to_db
-from slm.ratings.impulsive.corrections import check_positive
+from slm.ratings.checks import check_positive
 from slm.ratings.impulsive.waveform import WINDOW_S, Window
 from slm.ratings.rating import Rating
 

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from slm.dsp.detectors import TIME_CONSTANTS_S
 from slm.errors import InputError
 from slm.levels import Floats, energy_mean, to_db
+from slm.ratings.checks import check_level, check_positive
 from slm.ratings.columns import as_column
-from slm.ratings.community.scales import check_level
-from slm.ratings.impulsive.corrections import check_positive
 from slm.ratings.rating import Rating
 
 _NEEDLE_METHOD = "EPA 550/9-79-103, pp. A-30 to A-32"

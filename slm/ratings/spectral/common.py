@@ -1,12 +1,12 @@
 """What the ratings of a spectrum share: checks on bands, rounding, and Stevens's summation."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slm.errors import InputError, UsageError, suggest
+from slm.errors import InputError
 from slm.levels import Floats
 from slm.ratings.spectrum import Spectrum, SpectrumHistory, centres, list_bands
 
@@ -54,15 +54,6 @@ def finite_list(values: Floats) -> list[float | None]:
 def by_band(frequencies_hz: Iterable[float], values: Iterable[float]) -> dict[str, float | None]:
     """Return values keyed by nominal frequency, for `Rating.details`."""
     return {f"{hz:g}": finite(value) for hz, value in zip(frequencies_hz, values, strict=True)}
-
-
-def check_choice(name: str, value: str, choices: Collection[str]) -> None:
-    """Refuse an unknown edition, field or the like."""
-    if value not in choices:
-        raise UsageError(
-            f"There is no {name} {value!r:.40}.{suggest(str(value), choices)}"
-            f" Use one of: {', '.join(choices)}."
-        )
 
 
 def require_thirds(spectrum: Spectrum | SpectrumHistory, rating: str) -> None:

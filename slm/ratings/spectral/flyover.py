@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike
 
 from slm.errors import InputError
 from slm.levels import Floats, to_db, to_power
+from slm.ratings.checks import check_choice
 from slm.ratings.history import LevelHistory
 from slm.ratings.rating import Rating
 from slm.ratings.spectral import noisiness
-from slm.ratings.spectral.common import check_choice, tidy
+from slm.ratings.spectral.common import tidy
 from slm.ratings.spectral.duration import STEP_S, integrate
 from slm.ratings.spectral.noisiness import EDITIONS
 from slm.ratings.spectrum import LEVEL_LIMIT_DB, SpectrumHistory

@@ -6,15 +6,9 @@ from functools import cache
 import numpy as np
 
 from slm.levels import Floats, to_power
+from slm.ratings.checks import check_choice
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import (
-    absent_as_silent,
-    check_choice,
-    level_of,
-    require,
-    require_thirds,
-    span,
-)
+from slm.ratings.spectral.common import absent_as_silent, level_of, require, require_thirds, span
 from slm.ratings.spectrum import Spectrum, centres
 from slm.ratings.tables import load_table
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from slm.errors import InputError, UsageError
+from slm.ratings.checks import check_choice
 from slm.ratings.rating import Rating
 from slm.ratings.spectral import loudness
-from slm.ratings.spectral.common import check_choice, finite_list
+from slm.ratings.spectral.common import finite_list
 from slm.ratings.spectral.loudness_history import LoudnessHistory
 from slm.ratings.spectrum import Spectrum
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from slm.errors import InputError
 from slm.levels import Floats
+from slm.ratings.checks import check_choice
 from slm.ratings.rating import Rating
 from slm.ratings.spectral.common import (
     HANDBOOK,
@@ -17,7 +18,6 @@ from slm.ratings.spectral.common import (
     MASKED_SHARE,
     absent_as_silent,
     by_band,
-    check_choice,
     finite,
     level_of,
     masked_sum,

@@ -8,12 +8,12 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.levels import Floats, energy_mean
+from slm.ratings.checks import check_choice
 from slm.ratings.rating import Rating
 from slm.ratings.spectral.common import (
     HANDBOOK,
     SILENT,
     by_band,
-    check_choice,
     finite,
     require_octaves,
     round_half_up,

@@ -7,6 +7,7 @@ edition "nbs" is the program listing of NBSIR 80-2137, which differs at the ends
 import numpy as np
 
 from slm.levels import Floats, Integers
+from slm.ratings.checks import check_choice
 from slm.ratings.rating import Rating
 from slm.ratings.spectral.common import (
     HANDBOOK,
@@ -14,7 +15,6 @@ from slm.ratings.spectral.common import (
     MASKED_SHARE,
     absent_as_silent,
     by_band,
-    check_choice,
     finite,
     level_of,
     masked_sum,

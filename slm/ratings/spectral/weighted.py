@@ -5,15 +5,9 @@ from numpy.typing import ArrayLike
 
 from slm.dsp.weighting import weighting_db
 from slm.levels import Floats, energy_sum
+from slm.ratings.checks import check_choice
 from slm.ratings.rating import Rating
-from slm.ratings.spectral.common import (
-    HANDBOOK,
-    SILENT,
-    absent_as_silent,
-    check_choice,
-    finite,
-    span,
-)
+from slm.ratings.spectral.common import HANDBOOK, SILENT, absent_as_silent, finite, span
 from slm.ratings.spectrum import Spectrum, band_numbers
 from slm.ratings.tables import load_table
 

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from slm.levels import Floats
 
 
-class Collector(Protocol):
+class Listener(Protocol):
     """Takes one channel in blocks of float64 samples with full scale at 1, in bounded memory."""
 
     def process(self, samples: Floats) -> None:
@@ -17,6 +17,10 @@ class Collector(Protocol):
 
     def skip(self, samples: int) -> None:
         """Leave a gap."""
+
+
+class Collector(Listener, Protocol):
+    """A listener that makes one value of all that it heard."""
 
     def finish(self) -> Any:
         """Return the value."""

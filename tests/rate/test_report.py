@@ -96,7 +96,7 @@ def test_calibration_drift_is_stated(report, cli, tmp_path):
     after = write_audio(tmp_path / "after.wav", tone(seconds=6) * 10**0.05)
     profile = tmp_path / "mic.toml"
     cli("calibrate", before, "-o", profile)
-    cli("calibrate", after, "--check", profile, "--save")
+    cli("calibrate", after, "--check", profile, "--update")
     assert "drifted by +1.00 dB" in report(before, "--calibration", profile).inner_text(".notice")
 
 

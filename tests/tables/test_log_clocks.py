@@ -100,7 +100,7 @@ def test_open_dates_stop_only_what_depends_on_them(tmp_path, cli):
     dates = {day["date"] for day in told["results"][0]["ratings"]["lden"]["details"]["days"]}
     assert {"2026-01-02", "2026-03-02"} <= dates
     with pytest.raises(InputError, match="date-order"):
-        slm.read_log(path)
+        slm.read_log(path).to_dataframe()
 
 
 @pytest.mark.parametrize(

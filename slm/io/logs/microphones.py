@@ -47,8 +47,7 @@ def key_columns(table: Table, times: Times) -> dict[str, int]:
             keys.setdefault(name, column)
     if keys.keys() <= {"unit"} and _first_rows_share_a_stamp(times):
         for column in range(len(table.columns)):
-            differs = table.cell(column, 0) != table.cell(column, 1)
-            if differs and table.kind(column) is Kind.TEXT and _has_few_values(table, column):
+            if table.kind(column) is Kind.TEXT and _alternates(table, column):
                 return keys | {"place": column}
     return keys
 
@@ -86,6 +85,14 @@ def _codes(table: Table, column: int) -> tuple[list[str], np.ndarray]:
 def _has_few_values(table: Table, column: int) -> bool:
     cells = table.sample(column)
     return len(cells) >= 4 and 2 * len(set(cells)) <= len(cells)
+
+
+def _alternates(table: Table, column: int) -> bool:
+    """Say whether the first two rows differ, and are not a note of a start and then the log."""
+    first, second = table.cell(column, 0), table.cell(column, 1)
+    if first == second or not (as_text(first) and as_text(second)):
+        return False
+    return _has_few_values(table, column)
 
 
 def _first_rows_share_a_stamp(times: Times) -> bool:

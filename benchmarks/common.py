@@ -35,6 +35,16 @@ def write_noise(path: Path, seconds: float, channels: int = 1) -> Path:
     return path
 
 
+def write_log(path: Path, days: int) -> Path:
+    """Write a level for every second of some days."""
+    import pandas as pd
+
+    starts = pd.date_range("2026-05-01", periods=days * 86_400, freq="s")
+    levels = np.random.default_rng(0).normal(55, 8, starts.size).round(1)
+    pd.DataFrame({"start": starts, "LAeq": levels}).to_csv(path, index=False)
+    return path
+
+
 def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """Return the least CPU time of several calls, so that one of them is warm."""
     times = []

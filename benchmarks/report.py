@@ -2,19 +2,13 @@
 
 import sys
 
-import numpy as np
-import pandas as pd
-
-from benchmarks.common import SLM, process_usage, report, scratch
+from benchmarks.common import SLM, process_usage, report, scratch, write_log
 
 
 def main() -> None:
     """Compare whole processes: the report against slm rate plus matplotlib's start-up."""
     with scratch() as folder:
-        log, page = folder / "month.csv", folder / "month.html"
-        starts = pd.date_range("2026-05-01", periods=30 * 86_400, freq="s")
-        levels = np.random.default_rng(0).normal(55, 8, starts.size).round(1)
-        pd.DataFrame({"start": starts, "LAeq": levels}).to_csv(log, index=False)
+        log, page = write_log(folder / "month.csv", 30), folder / "month.html"
         commands = (
             [*SLM, "rate", log],
             [sys.executable, "-c", "import matplotlib.figure"],

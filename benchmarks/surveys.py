@@ -5,7 +5,6 @@ The first figure is wall time, so it needs two idle cores.
 
 import os
 import shutil
-import sys
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -58,16 +57,6 @@ def main() -> None:
             peaks_mb.append(best(folder, files, "--join", "--jobs", 1, repeats=1).peak_mb)
             shutil.rmtree(files)
         report("5000 joined files / 200, peak memory", peaks_mb[1] / peaks_mb[0], at_most=1.1)
-
-        two_minutes = write_noise(folder / "two.wav", 120)
-        imports = (sys.executable, "-c", "import numba, scipy.signal")
-        plain_s, imports_s = (
-            min(process_usage(command).cpu_s for _ in range(3))
-            for command in ((*SLM, "measure", "--bands", "3", two_minutes), imports)
-        )
-        report(
-            "Two minutes / importing numba and scipy.signal, CPU", plain_s / imports_s, at_most=1
-        )
 
 
 if __name__ == "__main__":

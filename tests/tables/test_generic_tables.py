@@ -8,7 +8,7 @@ import pytest
 
 from slm import InputError
 from slm.io.logs.times import read_times
-from slm.io.tables import delimited, files, is_table, read_table
+from slm.io.tables import delimited, files, is_table, read_table, runs
 from slm.io.tables.cells import to_number
 from slm.io.tables.headings import read_heading
 from tests.tables.files import write, write_workbook
@@ -147,14 +147,31 @@ def test_a_long_table_reads_as_a_short_one_does(tmp_path, monkeypatch, marks):
     )
     path = write(tmp_path, text)
     slow = read_table(path)
-    monkeypatch.setattr(delimited, "_SHORTEST_RUN", 2**10)
-    monkeypatch.setattr(delimited, "_RUN_PART", 2**12)
+    monkeypatch.setattr(runs, "_SHORTEST_RUN", 2**10)
+    monkeypatch.setattr(runs, "_RUN_PART", 2**12)
     fast = read_table(path)
     assert len(fast.cells[0]) > 8
     assert fast.numbers("n").tolist() == list(range(3000))
     assert fast.lines.tolist() == slow.lines.tolist()
     assert fast.text("place") == slow.text("place")
     np.testing.assert_array_equal(fast.numbers("x"), slow.numbers("x"))
+
+
+@pytest.mark.parametrize(
+    "odd", ["", "2026-03-17 00:25:00.000000+00:00", "2026-03-17\u00a000:25:00", "17.3.2026 0:25"]
+)
+def test_a_long_column_of_stamps_may_change_its_spelling(tmp_path, monkeypatch, odd):
+    monkeypatch.setattr(runs, "_SHORTEST_RUN", 2**10)
+    monkeypatch.setattr(runs, "_RUN_PART", 2**12)
+    stamps = [f"2026-03-17 00:{n // 60:02}:{n % 60:02}" for n in range(3000)]
+    stamps[1500] = odd
+    table = read_table(write(tmp_path, "\n".join(["LAeq,start", *(f"50,{s}" for s in stamps)])))
+    assert table.text("start") == stamps
+    assert table.cell(1, 2000) == stamps[2000]
+    timed = [n for n in range(3000) if stamps[n]]
+    found = table.stamps("start")
+    assert np.flatnonzero(found.date == 20260317).tolist() == timed
+    assert (found.clock_us[timed] / 1e6).tolist() == timed
 
 
 def test_the_times_of_any_table(tmp_path):

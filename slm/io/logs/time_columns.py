@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
+from functools import cached_property
 
 import numpy as np
 
@@ -66,13 +67,13 @@ class Times:
     columns: list[int] = field(default_factory=list)
     note: str = ""
 
-    @property
+    @cached_property
     def known(self) -> np.ndarray | None:
         """Which rows have a time, or None if the table has no times."""
         if self.stamps is None:
             return None if self.elapsed_s is None else np.abs(self.elapsed_s) < 1e10
-        dated, timed = self.stamps.date != ABSENT, self.stamps.clock_us != ABSENT
-        return dated if dated.any() else timed
+        dated = self.stamps.date != ABSENT
+        return dated if dated.any() else self.stamps.clock_us != ABSENT
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Times":
         names = ("stamps", "ends", "elapsed_s", "duration_s")

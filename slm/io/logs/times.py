@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cached_property
 
 import numpy as np
 
@@ -122,11 +123,11 @@ class _Wall:
     wall_us: Integers
     zone_s: Integers
 
-    @property
+    @cached_property
     def zoned(self) -> bool:
         return bool(self.zone_s.size and self.zone_s.max() != ABSENT)
 
-    @property
+    @cached_property
     def undated(self) -> bool:
         return dates.as_datetime(self.wall_us.min()).year == UNDATED.year
 
@@ -175,7 +176,7 @@ def _placed(times: Times, wall: _Wall | None, zone: tzinfo | None, name: str, or
     if times.ends is not None and times.stamps is not None:
         lengths_s = _lengths_s(times.ends, wall, at_us, zone, order, name)
         duration_s = lengths_s if duration_s is None or not np.any(duration_s > 0) else duration_s
-    return Placed(at_us + elapsed_us, True, zone, duration_s, warnings)
+    return Placed(at_us if times.stamps else at_us + elapsed_us, True, zone, duration_s, warnings)
 
 
 def _lengths_s(

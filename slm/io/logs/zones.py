@@ -66,7 +66,8 @@ def to_instants(wall_us: Integers, zone: tzinfo) -> tuple[Integers, list[str]]:
     """Return the instants of a zone's clock times, which are in the order of the file."""
     quarters, which, counts = distinct(wall_us // _QUARTER_HOUR_US)
     before, after = _offsets_us(quarters, zone)
-    instants_us = wall_us - np.repeat(before[which], counts)
+    instants_us = np.repeat(-before[which], counts)
+    instants_us += wall_us
     if not np.any(before > after):
         return instants_us, []
     shifts_us, warnings = np.repeat((before - after)[which], counts), []
@@ -100,9 +101,11 @@ def _second_time_round(wall_us: Integers) -> np.ndarray:
 
 def _offsets_us(quarters: Integers, zone: tzinfo) -> tuple[Integers, Integers]:
     times = [as_datetime(quarter * _QUARTER_HOUR_US) for quarter in quarters.tolist()]
-    offsets = [[zone.utcoffset(time.replace(fold=fold)) for time in times] for fold in (0, 1)]
-    before, after = np.array(offsets, dtype="timedelta64[us]").astype(np.int64)
-    return before, after
+    before, after = (
+        np.array([(zone.utcoffset(t) or timedelta()).total_seconds() for t in each], np.int64)
+        for each in (times, [time.replace(fold=1) for time in times])
+    )
+    return before * SECOND_US, after * SECOND_US
 
 
 def _seconds(time: datetime) -> float:

@@ -11,7 +11,7 @@ from slm.errors import InputError
 from slm.io.tables.cells import Kind, as_text, is_band_centre, kind_of, to_frequency
 from slm.io.tables.delimited import Row, Run, Sheet
 from slm.io.tables.header import Header, read_header
-from slm.io.tables.table import Table
+from slm.io.tables.table import Table, blanks
 
 MOST_TABLES = 10_000
 
@@ -231,9 +231,10 @@ def _array(cells: tuple) -> np.ndarray:
 
 def _without_blank_rows(run: Run) -> tuple[np.ndarray, list[np.ndarray]]:
     lines = run.line + np.arange(len(run.columns[0]))
-    blank = np.arange(len(lines))
-    for column in sorted(run.columns, key=lambda column: column.dtype == object):
-        blank = blank[column[blank] != column[blank]]
+    first, *others = sorted(run.columns, key=lambda column: column.dtype != float)
+    blank = np.flatnonzero(blanks(first))
+    for column in others:
+        blank = blank[blanks(column[blank])]
     if blank.size == 0:
         return lines, run.columns
     return np.delete(lines, blank), [np.delete(column, blank) for column in run.columns]

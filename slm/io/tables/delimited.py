@@ -1,4 +1,4 @@
-"""Splits text into cells, finding its delimiter. Long runs of plain rows go through pandas."""
+"""Splits text into cells, finding its delimiter."""
 
 import csv
 import io
@@ -10,14 +10,11 @@ import numpy as np
 
 from slm.errors import InputError
 from slm.io.tables.cells import Cell, Kind, decimal_mark, kind_of
+from slm.io.tables.runs import MOST_COLUMNS, loose_rows, plain_runs, read_run
 
-MOST_COLUMNS = 5000
 MOST_IRREGULAR_LINES = 2_000_000
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 
-_SHORTEST_RUN = 2**16
-_RUN_PART = 2**22
-_LINES_AROUND_RUN = 30
 _WIDE_SPACE = re.compile(r" {2,}|\t")
 # Any space, but not one before a unit, nor one between a date and its time.
 _ANY_SPACE = re.compile(
@@ -61,12 +58,12 @@ def split_text(text: str, name: str, delimiter: str | None, decimal: str | None)
     if delimiter == " ":
         spaces = max((_WIDE_SPACE, _ANY_SPACE), key=lambda s: _score(_tabbed(sample, s), "\t"))
         text, sample, separator = _tabbed(text, spaces), _tabbed(sample, spaces), "\t"
-    cells = (cell for row in _loose_rows(sample, separator) for cell in row[:100])
+    cells = (cell for row in loose_rows(sample, separator) for cell in row[:100])
     decimal = decimal or decimal_mark(cells) or ("," if delimiter == ";" and "," in sample else "")
     rows: list[Row | Run] = []
     position, line, loose = 0, 1, 0
-    for start, end in [*_plain_runs(text, separator), (len(text), len(text))]:
-        run = _run(text[start:end], separator, decimal) if end > start else []
+    for start, end in [*plain_runs(text, separator), (len(text), len(text))]:
+        run = read_run(text[start:end], separator, decimal) if end > start else []
         if run is None:
             continue
         lines = text.count("\n", position, start)
@@ -86,7 +83,8 @@ def split_text(text: str, name: str, delimiter: str | None, decimal: str | None)
 def _sample(text: str) -> str:
     """Return some lines from the start of a text, and some from its middle."""
     head = text[: 2**16].split("\n")
-    middle = text[len(text) // 2 :][: 2**15].split("\n")[1:-1] if len(head) > 60 else []
+    half = len(text) // 2
+    middle = text[half : half + 2**15].split("\n")[1:-1] if len(head) > 60 else []
     return "\n".join(head[:60] + middle[:40])
 
 
@@ -94,15 +92,9 @@ def _tabbed(text: str, spaces: re.Pattern[str]) -> str:
     return spaces.sub("\t", re.sub(r"^[ \t]+", "", text, flags=re.MULTILINE))
 
 
-def _loose_rows(sample: str, delimiter: str) -> list[list[str]]:
-    # Line by line, so that a stray quote spoils only its own line.
-    lines = sample.split("\n")
-    return [next(csv.reader([s], delimiter=delimiter, skipinitialspace=True), []) for s in lines]
-
-
 def _score(sample: str, delimiter: str) -> tuple[int, int]:
     """Return the digits that a delimiter leaves in whole values, and the lines that it splits."""
-    rows = [row[:100] for row in _loose_rows(sample, delimiter) if len(row) > 1]
+    rows = [row[:100] for row in loose_rows(sample, delimiter) if len(row) > 1]
     values = (c for row in rows for c in row if kind_of(c) in (Kind.NUMBER, Kind.STAMP))
     return len(re.findall(r"\d", "".join(values))), len(rows)
 
@@ -152,62 +144,3 @@ def _rows(text: str, first_line: int, delimiter: str, name: str) -> Iterator[Row
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     row = re.compile(rf"\n(?:{_END}|[\d][\d:./ T-]*{re.escape(delimiter)}\S)")
     return any(row.search(cell) for cell in cells)
-
-
-def _plain_runs(text: str, delimiter: str) -> Iterator[tuple[int, int]]:
-    """Yield stretches of lines that all have a value in the same column, less their ends."""
-    if len(text) < 2 * _SHORTEST_RUN:
-        return
-    middle = _loose_rows(text[len(text) // 2 :][: 2**16], delimiter)[1:-1][:5]
-    keys = [[i for i, c in enumerate(row) if re.match(r"-?\d", c)] for row in middle]
-    if not any(keys):
-        return
-    key, mark = min(found[0] for found in keys if found), re.escape(delimiter)
-    before = rf'(?:(?:"[^"\n]*"|[^{mark}\n]*){mark}){{{key}}}' if key else ""
-    odd_lines = re.compile(rf'\n(?!{before}[ "]*-?[0-9]|\n)')
-    start = 0
-    for odd in odd_lines.finditer(text):
-        yield from _trimmed(text, start, odd.start())
-        start = odd.end()
-    yield from _trimmed(text, start, len(text))
-
-
-def _trimmed(text: str, start: int, end: int) -> Iterator[tuple[int, int]]:
-    if end - start < _SHORTEST_RUN:
-        return
-    for _ in range(_LINES_AROUND_RUN):
-        start = text.find("\n", start, end) + 1 or end
-    end = text.rfind("\n", start, end) + 1
-    while start < end:
-        stop = text.find("\n", start + _RUN_PART, end) + 1 or end
-        yield start, stop
-        start = stop
-
-
-def _run(text: str, delimiter: str, decimal: str) -> list[np.ndarray] | None:
-    """Return the columns of plain rows, or None if they are not so plain after all."""
-    import pandas as pd
-
-    first = _loose_rows(text[: 2**16].lstrip("\n").partition("\n")[0], delimiter)[0]
-    # An empty first row sets the width, with room for rows that end in a remark.
-    width, lines = len(first), text.count("\n")
-    width += 3 * (text.count(delimiter) != lines * (width - 1))
-    try:
-        frame = pd.read_csv(
-            io.BytesIO((delimiter * (width - 1) + '""\n' + text).encode(errors="replace")),
-            sep=delimiter,
-            header=None,
-            decimal=decimal if decimal not in ("", delimiter) else ".",
-            dtype={i: object for i, cell in enumerate(first) if kind_of(cell) is Kind.STAMP},
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-            keep_default_na=False,
-            na_values=[""],
-        )
-    except (ValueError, OverflowError):
-        return None
-    if len(frame) != lines + 1 or width > MOST_COLUMNS:
-        return None
-    columns = (frame[name] for name in frame)
-    return [c.to_numpy(float if c.dtype.kind in "fiu" else object)[1:] for c in columns]

@@ -11,7 +11,7 @@ import numpy as np
 from slm.errors import InputError
 from slm.io.output import FORMAT_VERSION
 from slm.io.tables.cells import Cell
-from slm.io.tables.delimited import MOST_COLUMNS
+from slm.io.tables.runs import MOST_COLUMNS
 from slm.io.tables.table import Table
 from slm.meter.intervals import band_column
 

@@ -94,18 +94,17 @@ def is_stamp(text: str) -> bool:
     return _match(_plain(text).strip(), clock_first=False) is not None
 
 
-def parse_stamps(cells: np.ndarray, *, clock_first: bool = False) -> Stamps:
-    """Read an array of cells. With `clock_first`, 10.30.00 is a time and not a date."""
-    stamps = Stamps(*np.full((3, len(cells)), ABSENT))
-    for start in range(0, len(cells), _ROWS_AT_ONCE):
-        characters = _characters(cells[start : start + _ROWS_AT_ONCE])
-        part = stamps[start : start + _ROWS_AT_ONCE]
+def parse_stamps(*parts: np.ndarray, clock_first: bool = False) -> Stamps:
+    """Read arrays of cells as one column. With `clock_first`, 10.30.00 is a time, not a date."""
+    stamps, done = Stamps(*np.empty((3, sum(map(len, parts))), dtype=np.int64)), 0
+    for cells in (p[i : i + _ROWS_AT_ONCE] for p in parts for i in range(0, len(p), _ROWS_AT_ONCE)):
+        characters, part = _characters(cells), stamps[done : (done := done + len(cells))]
         for shape, rows in _by_shape(characters):
             text = shape.rstrip(" \t\0")
             indent = len(text) - len(text.lstrip(" \t'"))
-            if match := _match(text[indent:], clock_first):
-                values = _read(match, characters[rows, indent:])
-                part.date[rows], part.clock_us[rows], part.zone_s[rows] = values
+            match = _match(text[indent:], clock_first)
+            values = _read(match, characters[rows, indent:]) if match else (ABSENT,) * 3
+            part.date[rows], part.clock_us[rows], part.zone_s[rows] = values
     return stamps
 
 
@@ -132,6 +131,8 @@ def _plain(text: str) -> str:
 
 def _characters(cells: np.ndarray) -> np.ndarray:
     """Return the cells as rows of bytes."""
+    if cells.dtype.kind == "S":
+        return np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), -1)
     try:
         texts = cells.astype(f"S{_LONGEST}")
     except UnicodeEncodeError:
@@ -142,9 +143,10 @@ def _characters(cells: np.ndarray) -> np.ndarray:
 
 def _by_shape(characters: np.ndarray) -> Iterator[tuple[str, np.ndarray | slice]]:
     """Yield each spelling, with zeros for digits, and the rows that have it."""
-    digits = characters - np.uint8(ord("0"))
-    shapes = characters - digits * (digits < 10)
-    if shapes[1:].tobytes() == shapes[:-1].tobytes():
+    shapes = characters - np.uint8(ord("0"))
+    shapes *= (shapes < 10).view(np.uint8)
+    np.subtract(characters, shapes, out=shapes)
+    if np.array_equal(shapes[1:].ravel(), shapes[:-1].ravel()):
         yield shapes[0].tobytes().decode(), slice(None)
         return
     texts = shapes.view(f"S{shapes.shape[1]}")[:, 0]
@@ -157,12 +159,15 @@ def _by_shape(characters: np.ndarray) -> Iterator[tuple[str, np.ndarray | slice]
 def _read(match: re.Match[str], characters: np.ndarray) -> tuple[np.ndarray | int, ...]:
     found = {name: text for name, text in match.groupdict().items() if text}
 
-    def number(name: str) -> Integers:
+    def number(name: str) -> np.ndarray:
         value = np.zeros(len(characters), dtype=np.int32)
-        for place in range(*match.span(name)) if name in found else ():
-            value *= 10
-            value += characters[:, place] - np.uint8(ord("0"))
-        return value.astype(np.int64)
+        first, stop = match.span(name) if name in found else (0, 0)
+        # Two digits at a time, as the low halves of the bytes of one word.
+        for place in range(first, stop - 1, 2):
+            pair = characters[:, place : place + 2].view("<u2")[:, 0].copy()
+            value *= 100
+            value += (pair & 15) * 10 + (pair >> 8 & 15)
+        return value * 10 + (characters[:, stop - 1] & 15) if (stop - first) % 2 else value
 
     date: np.ndarray | int = ABSENT
     clock_us: np.ndarray | int = ABSENT
@@ -182,10 +187,11 @@ def _read(match: re.Match[str], characters: np.ndarray) -> tuple[np.ndarray | in
         wrong = (minute > 59) | (second > 60) | ((hour > 24) & dated)
         if "half" in found:
             hour = np.where(hour > 12, hour, hour % 12 + 12 * (found["half"] in "pP"))
-        clock_us = (hour * 3600 + minute * 60 + second) * SECOND_US
+        clock_us = (hour * 3600 + minute * 60 + second) * np.int64(SECOND_US)
         if "fraction" in found:
-            clock_us += number("fraction") * SECOND_US // 10 ** len(found["fraction"])
-        clock_us, date = np.where(wrong, ABSENT, clock_us), np.where(wrong, ABSENT, date)
+            clock_us += number("fraction") * np.int64(SECOND_US) // 10 ** len(found["fraction"])
+        if wrong.any():
+            clock_us, date = np.where(wrong, ABSENT, clock_us), np.where(wrong, ABSENT, date)
     if "sign" in found or "utc" in found:
         sign = -1 if found.get("sign") == "-" else 1
         zone_s = sign * (number("zone_hour") * 3600 + number("zone_minute") * 60)

@@ -40,7 +40,8 @@ class Table:
     preamble : tuple of rows
         The cells above the header, without the blank ones.
     cells : tuple of lists of ndarray
-        Each column in parts, so that a long one is never copied. A part holds floats or objects.
+        Each column in parts, so that a long one is never copied. A part holds floats, objects or
+        the ASCII bytes of stamps.
     lines : ndarray
         The line of the file that each row is on.
     delimiter, decimal : str
@@ -128,7 +129,7 @@ class Table:
         """Return one cell as text."""
         for part in self.cells[column]:
             if row < len(part):
-                return as_text(part[row : row + 1].tolist()[0])
+                return as_text(_decoded(part[row : row + 1]).tolist()[0])
             row -= len(part)
         raise IndexError(row)
 
@@ -136,8 +137,8 @@ class Table:
         """Return some of the cells that are not blank, from all along a column."""
         cells: list[Cell] = []
         for part in self.cells[column]:
-            filled = part[(part == part) & (part != "")] if len(part) < 2**12 else part
-            cells += filled[:: 1 + len(filled) * len(self.cells[column]) // 64].tolist()
+            filled = part[~blanks(part)] if len(part) < 2**12 else part
+            cells += _decoded(filled[:: 1 + len(filled) * len(self.cells[column]) // 64]).tolist()
         return [cell for cell in cells if kind_of(cell) is not Kind.BLANK]
 
     def kind(self, column: int) -> Kind:
@@ -155,8 +156,7 @@ class Table:
 
     def stamps(self, column: Column, *, clock_first: bool = False) -> Stamps:
         """Return a column of dates or times."""
-        parts = self._parts(column) or [np.empty(0, dtype=object)]
-        return Stamps.join([parse_stamps(part, clock_first=clock_first) for part in parts])
+        return parse_stamps(*self._parts(column), clock_first=clock_first)
 
     def numbers(self, column: Column) -> Floats:
         """Return a column of numbers, with NaN for a blank. Any other text is an error."""
@@ -202,11 +202,21 @@ class Table:
         return self.cells[self.require(column) if isinstance(column, str) else column]
 
 
+def blanks(part: np.ndarray) -> np.ndarray:
+    """Return which cells of a part of a column are empty."""
+    return part == b"" if part.dtype.kind == "S" else (part != part) | (part == "")
+
+
+def _decoded(part: np.ndarray) -> np.ndarray:
+    return part.astype(str).astype(object) if part.dtype.kind == "S" else part
+
+
 def _joined(parts: list[np.ndarray], dtype: type) -> np.ndarray:
     return np.concatenate(parts) if parts else np.empty(0, dtype=dtype)
 
 
 def _mapped(part: np.ndarray, convert: Callable[[Any], Any], dtype: type) -> np.ndarray:
+    part = _decoded(part)
     if len(part) < 2**8:
         return np.array([convert(cell) for cell in part.tolist()], dtype=dtype)
     import pandas as pd

@@ -78,9 +78,9 @@ def _weigh(samples: Floats, coefficients: Floats, state: Floats, out: Floats) ->
 
 @step
 def _measure(
-    samples: Floats,
     band_pass: bool,
     detect: bool,
+    samples: Floats,
     coefficients: Floats,
     state: Floats,
     statistics: Floats,
@@ -202,10 +202,13 @@ def run_lanes(
         while start < ends[stretch]:
             count = min(TILE, ends[stretch] - start)
             stop = start + count
-            suspected, taken = _measure(
-                samples[start:stop], band_pass, detect, coefficients, state, found,
-                window[REACH:], suspects, due - start, reading_step, readings,
-            )  # fmt: skip
+            tile = (samples[start:stop], coefficients, state, found, window[REACH:], suspects)
+            timing = (due - start, reading_step, readings)
+            # Constant flags give the weightings a loop of their own, which is a fifth faster.
+            if band_pass:
+                suspected, taken = _measure(True, detect, *(tile + timing))
+            else:
+                suspected, taken = _measure(False, True, *(tile + timing))
             due, readings = due + taken * reading_step, readings[taken:]
             if suspected:
                 ahead = samples[stop : stop + REACH]

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,8 +19,11 @@ class _OptionalCache(FunctionCache):
     """A cache whose failure (a full disk, a damaged entry) costs a compilation and no more."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all that compiling needs, SciPy included. Loading needs none of
+        # it, and that is a third of a short run. Only the runtime's symbols must be in place.
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:
             return None
 

@@ -28,7 +28,7 @@ def page(browser):
     tab, errors = context.new_page(), []
     tab.requested = []
     tab.on("request", lambda request: tab.requested.append(request.url))
-    tab.on("pageerror", errors.append)
+    tab.on("pageerror", lambda error: errors.append(error))
     yield tab
     context.close()
     assert not errors

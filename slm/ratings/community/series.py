@@ -43,6 +43,7 @@ class Series:
         self._rows = energy_series(history).readings if self.tallied else self.readings
         self.span_s = self._rows.span_s
         self.measured_s = float(self._rows.duration_s.sum())
+        self._logged_s = float(history.offset_s[-1] + history.duration_s[-1] - history.offset_s[0])
         self.warnings = history.warnings
         if self.measured_s > 1.01 * self.length_s:
             self.warnings += (
@@ -58,8 +59,8 @@ class Series:
 
     @property
     def coverage_percent(self) -> float:
-        """The share of that time that was measured."""
-        return min(100.0, 100 * self.measured_s / self.length_s)
+        """The share that was measured of that time, and of any blank rows before and after it."""
+        return min(100.0, 100 * self.measured_s / max(self.length_s, self._logged_s))
 
     @cached_property
     def exposures(self) -> Floats:

@@ -125,3 +125,11 @@ def test_threshold_shifts():
     assert r.threshold_shift(baseline, {4000: 30}).value is None
     with pytest.raises(InputError, match="500 Hz"):
         r.hearing_level(baseline)
+
+
+@pytest.mark.parametrize("blank", [0, 3, 7])
+def test_a_blank_hour_is_reported_wherever_it_falls_in_the_shift(blank):
+    levels = [None if hour == blank else 85 for hour in range(8)]
+    rating = r.dose(LevelHistory.of(levels, interval_s=HOUR), rule="lex")
+    assert rating.details["dose_percent"] == pytest.approx(87.5)
+    assert "87.5 % of the time has data" in rating.warnings[-1]

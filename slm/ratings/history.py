@@ -142,6 +142,11 @@ class LevelHistory:
         return readings.where(~blank) if blank.any() else readings
 
 
+def whole_span_s(history: LevelHistory) -> tuple[float, float]:
+    """Return the first start and the last end of all the rows, blank or not."""
+    return Readings(history.offset_s, history.duration_s, history.offset_s).span_s
+
+
 def _has_values(column: Floats) -> bool:
     return not (np.isnan(column[:1]).all() and np.isnan(column).all())
 

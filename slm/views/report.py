@@ -10,6 +10,7 @@ import numpy as np
 from slm.meter.clock import stamp, time_after
 from slm.ratings.catalogue import ENTRIES
 from slm.ratings.entry import Need
+from slm.ratings.history import whole_span_s
 from slm.ratings.periods import UNDATED
 from slm.survey.findings import Findings
 from slm.views.details import DetailTable, detail_tables, shown_value
@@ -84,7 +85,7 @@ def _period(findings: Findings) -> str:
     if subject.start:
         words.append(f"from {_clock(subject.start)}")
     if history and history.origin:
-        last_s = float(history.offset_s[-1] + history.duration_s[-1])
+        _, last_s = whole_span_s(history)
         words.append(f"to {_clock(time_after(history.origin, last_s))}")
     return " ".join(words)
 

@@ -14,7 +14,7 @@ from slm.levels import Floats, to_db, to_power
 from slm.ratings.catalogue import ENTRIES
 from slm.ratings.community.series import SAMPLED, duration_text, energy_series, varying_series
 from slm.ratings.entry import Need
-from slm.ratings.history import LevelHistory, Readings
+from slm.ratings.history import LevelHistory, whole_span_s
 from slm.ratings.periods import DAY_S, HOURS, Timetable
 from slm.ratings.spectral.weighted import band_weights
 from slm.ratings.spectrum import Spectrum
@@ -120,7 +120,7 @@ def _spectrogram(findings: Findings) -> Iterator[Chart]:
         return
     metric = next((match[1] for match in found if match[1].endswith("eq")), found[0][1])
     columns = dict(sorted((float(match[2]), match[0]) for match in found if match[1] == metric))
-    first_s, last_s = Readings(history.offset_s, history.duration_s, history.offset_s).span_s
+    first_s, last_s = whole_span_s(history)
     step_s = max(step_for(last_s - first_s), float(np.median(history.duration_s)))
     cell = ((history.offset_s + history.duration_s / 2 - first_s) // step_s).astype(int)
     levels = np.array([_cell_means(cell, history, name) for name in columns.values()])

@@ -11,7 +11,7 @@ import numpy as np
 from slm.errors import InputError
 from slm.levels import Floats, to_power
 from slm.ratings.community.distribution import Distribution
-from slm.ratings.history import LevelHistory
+from slm.ratings.history import LevelHistory, whole_span_s
 from slm.ratings.periods import HOUR_S, NO_CLOCK, Scheme, Timetable
 
 SAMPLED = ("LAF", "LAS", "LA")
@@ -43,7 +43,7 @@ class Series:
         self._rows = energy_series(history).readings if self.tallied else self.readings
         self.span_s = self._rows.span_s
         self.measured_s = float(self._rows.duration_s.sum())
-        self._logged_s = float(history.offset_s[-1] + history.duration_s[-1] - history.offset_s[0])
+        self._whole_span_s = whole_span_s(history)
         self.warnings = history.warnings
         if self.measured_s > 1.01 * self.length_s:
             self.warnings += (
@@ -59,8 +59,9 @@ class Series:
 
     @property
     def coverage_percent(self) -> float:
-        """The share that was measured of that time, and of any blank rows before and after it."""
-        return min(100.0, 100 * self.measured_s / max(self.length_s, self._logged_s))
+        """The share of the history that was measured, counting blank rows at its ends."""
+        first_s, last_s = self._whole_span_s
+        return min(100.0, 100 * self.measured_s / (last_s - first_s))
 
     @cached_property
     def exposures(self) -> Floats:

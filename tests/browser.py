@@ -28,6 +28,7 @@ def page(browser):
     tab, errors = context.new_page(), []
     tab.requested = []
     tab.on("request", lambda request: tab.requested.append(request.url))
+    # Playwright 1.48 sets an attribute on its handler, which a built-in method refuses.
     tab.on("pageerror", lambda error: errors.append(error))
     yield tab
     context.close()

@@ -43,7 +43,7 @@ rate examples/meter-log.csv --tz Europe/Berlin
 rate examples/shift.csv
 rate examples/flights.csv
 rate examples/blasts.csv --ratings cdnl --dnl 60 --population 1200
-calibrate calibration/calibrator.wav --level 94 -o SCRATCH/mic.toml --overwrite
+calibrate calibration/calibrator.wav --level 94 -o SCRATCH/mic.toml
 calibrate calibration/calibrator-after.wav --check calibration/usb-microphone.toml
 verify --rate 8000 --bands 1
 filters --bands 1

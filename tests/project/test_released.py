@@ -13,7 +13,7 @@ import pytest
 import slm
 from slm.io.profile import read_profile
 from tests.project.interface import RELEASED, current, pinned
-from tests.support import tone
+from tests.support import ROOT, tone
 
 NOON = datetime.fromisoformat("2026-05-04T12:00:00+02:00")
 
@@ -35,19 +35,17 @@ def test_a_stored_log_opens_whole(name, cli):
     assert last_row["LZeq_1000Hz"] == pytest.approx(94, abs=0.01)
 
 
-def test_a_log_is_still_written_with_the_stored_columns(cli, tmp_path):
-    options = ["--interval", 2, "--bands", 1, "--log"]
-    street = RELEASED.parents[2] / "recordings/street.wav"
-    for name, names_in in {
-        "log.csv": lambda line: line.split(","),
-        "log.jsonl": json.loads,
-    }.items():
-        assert cli("measure", street, *options, tmp_path / name).status == 0
-        stored, written = (
-            set(names_in((folder / name).read_text("utf-8").splitlines()[0]))
-            for folder in (RELEASED, tmp_path)
-        )
-        assert stored <= written
+@pytest.mark.parametrize(
+    ("name", "names_in"), [("log.csv", lambda line: line.split(",")), ("log.jsonl", json.loads)]
+)
+def test_a_log_is_still_written_with_the_stored_columns(name, names_in, cli, tmp_path):
+    options = ["--interval", 2, "--bands", 1, "--log", tmp_path / name]
+    assert cli("measure", ROOT / "recordings/street.wav", *options).status == 0
+    stored, written = (
+        set(names_in((folder / name).read_text("utf-8").splitlines()[0]))
+        for folder in (RELEASED, tmp_path)
+    )
+    assert stored <= written
 
 
 def test_a_stored_list_of_events_opens_whole():

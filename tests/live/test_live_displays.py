@@ -3,6 +3,7 @@
 import http.client
 import json
 import math
+import re
 import socket
 from contextlib import closing
 from dataclasses import replace
@@ -27,16 +28,25 @@ from tests.live.simulated import FULL_SCALE_DB, RATE, calibrator, fake_input, ti
 TOKEN = "a-token-for-tests"
 
 
-@pytest.fixture(scope="module")
-def snapshot():
-    """Four seconds of 94 dB, which is over one limit, near another and clear of a third."""
-    limits = tuple(parse_limit(text, 3) for text in ("LAeq,15min>90", "LCpeak>99", "LAF>120"))
-    plan = Plan(duration_s=4, watchlist=Watchlist(limits=limits, dose_rules=("niosh",)))
+def after_four_seconds(limits, dose_rules=(), commands=()):
+    """Return the snapshot of a meter that hears 94 dB, and is given the commands after 3.5 s."""
+    watched = tuple(parse_limit(text, 3) for text in limits)
+    plan = Plan(duration_s=4, watchlist=Watchlist(limits=watched, dose_rules=dose_rules))
     setup = Setup(RATE, Settings.of(), Calibration(FULL_SCALE_DB, "option"))
     session = Session(fake_input(timed(calibrator(5)))(), setup, plan)
+    while session.result().duration_s < 3.5:
+        session.step()
+    for command in commands:
+        session.command(command)
     while session.running:
         session.step()
     return Snapshots(session).take()
+
+
+@pytest.fixture(scope="module")
+def snapshot():
+    """Over one limit, near another and clear of a third."""
+    return after_four_seconds(("LAeq,15min>90", "LCpeak>99", "LAF>120"), dose_rules=("niosh",))
 
 
 def screen_text(snapshot, width=80, height=24):
@@ -51,6 +61,33 @@ def test_everything_fits_80_by_24(snapshot):
         assert words in shown
     for words in ("OVER LAeq,15min", "NEAR LCpeak", "ok   LAF", "NIOSH REL", "LAeq,1s", "quit"):
         assert words in shown
+
+
+def notices_on_screen(snapshot):
+    return re.findall(r"^\d\d:\d\d:\d\d (\w+)", "\n".join(screen_text(snapshot)), re.MULTILINE)
+
+
+def test_limits_crossed_together_are_both_told(snapshot):
+    assert notices_on_screen(snapshot) == ["LAeq", "LCpeak"]
+
+
+@pytest.mark.parametrize(
+    ("commands", "shown"),
+    [
+        (["mark"], ["Mark"]),
+        (["reset"], ["Reset", "LAF"]),
+        (["mark", "mark", "reset"], ["Mark", "Reset", "LAF"]),
+    ],
+)
+def test_a_notice_gives_way_to_a_later_one_but_not_to_one_at_its_heels(commands, shown):
+    assert notices_on_screen(after_four_seconds(["LAF>90"], commands=commands)) == shown
+
+
+def test_earlier_notices_push_no_dose_off_a_full_screen():
+    limits = [f"LAF>{level}" for level in range(80, 90)]
+    full = after_four_seconds(limits, dose_rules=("osha-pel", "osha-hc", "lex", "niosh"))
+    assert notices_on_screen(full) == ["LAF"]
+    assert "NIOSH REL" in "".join(screen_text(full))
 
 
 @pytest.mark.parametrize("size", [(80, 24), (200, 60), (60, 40), (40, 10), (5, 30), (1, 1)])

@@ -23,6 +23,7 @@ _STATE_STYLES = {"clear": "green", "amber": _CAUTION, "red": _ALARM}
 _STATUS_STYLES = {"measuring": "bold green", "paused": _CAUTION, "lost": _ALARM}
 _HALF, _TOTAL_WIDTH, _AXIS = 40, 13, 5
 _LEAST_CHART_ROWS, _MOST_CHART_ROWS = 2, 12
+_MOST_NOTICE_ROWS, _READING_S = 3, 3.0
 
 
 class Screen:
@@ -36,7 +37,8 @@ class Screen:
         """Return `height` lines at most, none wider than `width`."""
         top = [*_heading(now, width), [], *_reading(now, width), *_windows(now, width)]
         top += [*_limits(now, width), *_doses(now)]
-        bottom = [*_notice(now, width), *self._address, _keys(now)]
+        bottom = [*self._address, _keys(now)]
+        bottom[:0] = _notices(now, width, height - len(top) - len(bottom))
         room = height - len(top) - len(bottom)
         rows = min(room - 3, _MOST_CHART_ROWS)
         charts = [[], *self._charts(now, width, rows)] if rows >= _LEAST_CHART_ROWS else []
@@ -147,12 +149,17 @@ def _doses(now: Snapshot) -> list[Line]:
     ]
 
 
-def _notice(now: Snapshot, width: int) -> list[Line]:
-    if not now.notices:
-        return [[]]
-    last = now.notices[-1]
-    rows = wrap(f"{last.time:%H:%M:%S} {printable(last.message)}", max(width, 20), max_lines=3)
-    return [[(row, "yellow" if last.warns else "")] for row in rows]
+def _notices(now: Snapshot, width: int, room: int) -> list[Line]:
+    """Return the latest notice and, given room, those just before it, which it would hide."""
+    lines: list[Line] = []
+    for notice in reversed(now.notices):
+        words = f"{notice.time:%H:%M:%S} {printable(notice.message)}"
+        rows = wrap(words, max(width, 20), max_lines=_MOST_NOTICE_ROWS)
+        was_read = now.notices[-1].offset_s - notice.offset_s > _READING_S
+        if lines and (was_read or len(rows) + len(lines) > min(room, _MOST_NOTICE_ROWS)):
+            break
+        lines[:0] = [[(row, "yellow" if notice.warns else "")] for row in rows]
+    return lines or [[]]
 
 
 def _keys(now: Snapshot) -> Line:

@@ -12,7 +12,7 @@ import pytest
 from rich.cells import cell_len
 
 from slm import OutputError
-from slm.cli.live_options import parse_limit
+from slm.cli.live_options import MOST_LIMITS, parse_limit
 from slm.live.measurement import Plan
 from slm.live.monitor import Watchlist
 from slm.live.session import Session
@@ -83,11 +83,13 @@ def test_a_notice_gives_way_to_a_later_one_but_not_to_one_at_its_heels(commands,
     assert notices_on_screen(after_four_seconds(["LAF>90"], commands=commands)) == shown
 
 
-def test_earlier_notices_push_no_dose_off_a_full_screen():
-    limits = [f"LAF>{level}" for level in range(80, 90)]
+@pytest.mark.parametrize("count", [10, MOST_LIMITS])
+def test_notices_and_blank_lines_push_no_dose_off_a_full_screen(count):
+    limits = [f"LAF>{80 + step}" for step in range(count)]
     full = after_four_seconds(limits, dose_rules=("osha-pel", "osha-hc", "lex", "niosh"))
-    assert notices_on_screen(full) == ["LAF"]
-    assert "NIOSH REL" in "".join(screen_text(full))
+    shown = "".join(screen_text(full))
+    assert (shown.count("OVER LAF"), shown.count("TWA")) == (count, 4)
+    assert notices_on_screen(full)[-1] == "LAF"
 
 
 @pytest.mark.parametrize("size", [(80, 24), (200, 60), (60, 40), (40, 10), (5, 30), (1, 1)])

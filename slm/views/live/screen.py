@@ -38,6 +38,8 @@ class Screen:
         top = [*_heading(now, width), [], *_reading(now, width), *_windows(now, width)]
         top += [*_limits(now, width), *_doses(now)]
         bottom = [*self._address, _keys(now)]
+        if len(top) + len(bottom) >= height:
+            top = [line for line in top if line]
         bottom[:0] = _notices(now, width, height - len(top) - len(bottom))
         room = height - len(top) - len(bottom)
         rows = min(room - 3, _MOST_CHART_ROWS)

@@ -46,7 +46,8 @@ class TableEvidence:
     warnings : tuple of str
         What qualifies the levels.
     evidence, withheld : dict
-        The values by kind, and why a kind that the table seems to hold is not among them.
+        The values by kind, and why a kind that the table seems to hold is not among them. These
+        and `rate` serve `slm.rate`, and are not public.
     """
 
     source: str

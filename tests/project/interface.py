@@ -32,7 +32,10 @@ _HELPERS = {
 _RETURNED = {
     "slm.measure_survey()": ("slm.survey.survey", "SurveyResult"),
     "slm.listen()": ("slm.live.listen", "Listener"),
+    "slm.read_log()": ("slm.survey.table_evidence", "TableEvidence"),
+    "slm.ratings.screen_blasts()": ("slm.ratings.impulsive.screening", "BlastList"),
 }
+_INTERNAL = {"slm.read_log()": {"evidence", "withheld", "rate"}}
 _RUNS = """
 measure recordings/street.wav --bands 1 --interval 5
 events recordings/street.wav --threshold 68
@@ -50,6 +53,11 @@ filters --bands 1
 db sum 68 79
 db convert --power 0.01 --area 314
 db wavelength 500
+db diff 58 52
+db mean 90 70 --durations 10,30
+db weight 76 78 82 --frequency 63-250
+db directivity 83 80 74 80
+predict guide
 predict outdoor examples/outdoor.toml
 predict traffic examples/traffic.toml
 predict construction examples/construction.toml
@@ -92,7 +100,7 @@ def _members(subject, kind):
     own = [base for base in kind.__mro__ if base.__module__.startswith("slm.")]
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     for name in {field.name for field in fields}.union(*map(vars, own)):
-        if not name.startswith("_"):
+        if not name.startswith("_") and name not in _INTERNAL.get(subject, ()):
             yield subject, f".{name}"
             if inspect.isroutine(member := getattr(kind, name, None)):
                 yield from _arguments(f"{subject}.{name}", member)
